@@ -1,0 +1,105 @@
+/** What went wrong, as a name that never changes between releases. */
+export type ErrorCode =
+  | "INVALID_ARGUMENT"
+  | "UNKNOWN_COLUMN"
+  | "DUPLICATE_COLUMN"
+  | "INVALID_EXPRESSION"
+  | "ORDER_REQUIRED"
+  | "TYPE_MISMATCH"
+  | "SCHEMA_MISMATCH"
+  | "UNSUPPORTED_TYPE"
+  | "UNSAFE_NUMBER"
+  | "LIMIT_EXCEEDED"
+  | "MISSING_DEPENDENCY"
+  | "NOT_CONNECTED"
+  | "DISPOSED"
+  | "CONNECTION_FAILED"
+  | "AUTHENTICATION_FAILED"
+  | "SESSION_LOST"
+  | "INCOMPLETE_RESULT"
+  | "OUTCOME_UNKNOWN"
+  | "ABORTED"
+  | "TIMEOUT"
+  | "SPARK_ERROR"
+  | "UNSUPPORTED_VERSION"
+  | "INSTALL_FAILED"
+  | "START_FAILED"
+  | "FILE_NOT_FOUND"
+  | "FILE_EXISTS"
+  | "MALFORMED_FILE"
+  | "AMBIGUOUS_FILE"
+  | "UNSAFE_OVERWRITE"
+  | "CANNOT_SHIP"
+  | "FUNCTION_FAILED"
+  | "WORKER_FAILED"
+  | "JARS_FORBIDDEN"
+  | "JVM_ERROR"
+  | "INVALID_FORMULA"
+  | "INVALID_MODEL"
+  | "UNSUPPORTED_ON_STREAM"
+  | "STREAM_FAILED";
+
+/** What is known about an error besides its code and message. */
+export interface ErrorFacts {
+  cause?: unknown;
+  /** Spark's name for the error, such as `CAST_INVALID_INPUT`. */
+  errorClass?: string | undefined;
+  sqlState?: string | undefined;
+  /** The SQL that failed. */
+  sql?: string | undefined;
+  /** The part of `sql` that Spark blames: offsets from 0, `end` excluded. */
+  position?: { start: number; end: number } | undefined;
+  /** Fetches the server's full account: every cause, with its JVM stack. */
+  details?: (() => Promise<string>) | undefined;
+}
+
+/** Every error that sparkverb throws. */
+export class SparkverbError extends Error {
+  override readonly name: string = "SparkverbError";
+  readonly code: ErrorCode;
+  /** Spark's name for the error, such as `CAST_INVALID_INPUT`. */
+  declare readonly errorClass?: string;
+  declare readonly sqlState?: string;
+  /** The SQL that failed. */
+  declare readonly sql?: string;
+  /** The part of `sql` that Spark blames: offsets from 0, `end` excluded. */
+  declare readonly position?: { start: number; end: number };
+  /** The verb whose SQL Spark blames, and where it was called. */
+  declare origin?: { verb: string; location: string | undefined };
+  readonly #details: ErrorFacts["details"];
+
+  constructor(code: ErrorCode, message: string, { cause, details, ...facts }: ErrorFacts = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    this.#details = details;
+    for (const [key, value] of Object.entries(facts)) if (value !== undefined) Object.assign(this, { [key]: value });
+  }
+
+  /** The server's full account of the error, with JVM stacks; the message alone when it has none. */
+  async details(): Promise<string> {
+    return (await this.#details?.()) ?? this.message;
+  }
+}
+
+const SHOWN_CHARACTERS = 80;
+
+/** A value as an error message quotes it: short, and on one line. */
+export function showValue(value: unknown): string {
+  const text = render(value);
+  return text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text;
+}
+
+function render(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.slice(0, SHOWN_CHARACTERS + 1));
+  if (typeof value === "bigint") return `${value}n`;
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null) return String(value);
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? "an invalid Date" : value.toISOString();
+  const className = Object.getPrototypeOf(value)?.constructor?.name ?? "Object";
+  if (className !== "Object" && className !== "Array") return `a ${className}`;
+  try {
+    return JSON.stringify(value, (_, part) => (typeof part === "bigint" ? `${part}n` : part));
+  } catch {
+    return "a circular object";
+  }
+}

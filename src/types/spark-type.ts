@@ -1,0 +1,39 @@
+type SimpleKind =
+  | "boolean"
+  | "tinyint"
+  | "smallint"
+  | "int"
+  | "float"
+  | "double"
+  | "string"
+  | "binary"
+  | "date"
+  | "timestamp"
+  | "timestamp_ntz"
+  | "variant"
+  | "vector"
+  | "void"
+  /** Not known until the server is asked: the type of raw SQL, for one. */
+  | "unknown";
+
+/** The type of a Spark column. */
+export type SparkType =
+  | { readonly kind: SimpleKind }
+  /** With `asBigInt` the values arrive as `bigint`, otherwise as `number`. */
+  | { readonly kind: "bigint"; readonly asBigInt?: boolean }
+  | { readonly kind: "decimal"; readonly precision: number; readonly scale: number }
+  | { readonly kind: "array"; readonly element: SparkType }
+  | { readonly kind: "map"; readonly key: SparkType; readonly value: SparkType }
+  | { readonly kind: "struct"; readonly fields: readonly Field[] }
+  /** A type with no JS counterpart of its own, such as an interval. */
+  | { readonly kind: "other"; readonly sql: string };
+
+/** A column, or a member of a struct. */
+export interface Field {
+  readonly name: string;
+  readonly type: SparkType;
+  readonly nullable: boolean;
+}
+
+/** A row whose columns TypeScript does not know. */
+export type Row = Record<string, unknown>;
