@@ -1,1 +1,23 @@
-export default function setup() {}
+import type { TestProject } from "vitest/node";
+
+declare module "vitest" {
+  interface ProvidedContext {
+    sparkUrl: string;
+  }
+}
+
+/**
+ * Gives the whole run one server: the one at SPARKVERB_TEST_REMOTE, else a new one of the version in
+ * SPARKVERB_TEST_SPARK (3.5 or 4.0), else the embedded Spark.
+ */
+export default async function setup(project: TestProject): Promise<(() => Promise<void>) | undefined> {
+  const remote = process.env.SPARKVERB_TEST_REMOTE;
+  if (remote) {
+    project.provide("sparkUrl", remote);
+    return;
+  }
+  const { startServer } = await import("./servers.js");
+  const server = await startServer({ version: process.env.SPARKVERB_TEST_SPARK, master: "local[4]", memory: "4g" });
+  project.provide("sparkUrl", server.url);
+  return () => server.stop();
+}

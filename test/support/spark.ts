@@ -1,0 +1,20 @@
+import { inject } from "vitest";
+import { afterFile } from "./cleanup.js";
+
+export { afterFile, tempDir } from "./cleanup.js";
+export { fixtureCases, fixturePath, fixtureRows, ROOT } from "./fixtures.js";
+
+type Sparkverb = typeof import("../../src/index.js");
+
+/** The `sc://` URL of the server that all test files share. It may end in `/;token=…`. */
+export function testUrl(): string {
+  return inject("sparkUrl");
+}
+
+/** A new Spark session on the shared server, closed when the test file ends. */
+export async function testSpark(options?: Parameters<Sparkverb["connect"]>[1]): ReturnType<Sparkverb["connect"]> {
+  const { connect } = await import("../../src/index.js");
+  const spark = await connect(testUrl(), options);
+  afterFile(() => spark.close());
+  return spark;
+}
