@@ -1,0 +1,117 @@
+import { SparkverbError, showValue } from "../errors.js";
+import { isList } from "../types/js-value.js";
+import type { Field } from "../types/spark-type.js";
+import { suggest } from "../types/suggest.js";
+import type { ArrowBatch } from "./format.js";
+import { toArrowFields } from "./schema.js";
+import { splitFields, writeField } from "./write-column.js";
+import { batchMessage, END_OF_STREAM, schemaMessage, writeStream } from "./write-ipc.js";
+import { Misfit } from "./write-scalars.js";
+
+/** Columns by name: arrays or typed arrays, all of one length. */
+export type NamedColumns = Readonly<Record<string, ArrayLike<unknown>>>;
+
+export interface EncodeOptions {
+  /** How a message says where a value is. The default is `row 3`, counting from 0. */
+  place?: ((index: number) => string) | undefined;
+  /** Lets a timestamp also be a bigint of microseconds, and a date a number of days, since 1970. */
+  ticks?: boolean | undefined;
+}
+
+/** Rows as a whole Arrow IPC stream. A value that its field cannot hold exactly, or an unknown key, is an error. */
+export function encodeRows(
+  rows: ArrayLike<unknown>,
+  fields: readonly Field[],
+  options: EncodeOptions = {},
+): Uint8Array {
+  return writeStream(toArrowFields(fields), batchOfRows(rows, fields, options));
+}
+
+/** Columns as a whole Arrow IPC stream, checked like `encodeRows`. */
+export function encodeColumns(
+  columns: NamedColumns,
+  fields: readonly Field[],
+  options: EncodeOptions = {},
+): Uint8Array {
+  return writeStream(toArrowFields(fields), batchOfColumns(columns, fields, options));
+}
+
+/** Writes one Arrow IPC stream of many batches: `start`, any number of `rows()` and `columns()`, then `end`. */
+export interface StreamEncoder {
+  readonly start: Uint8Array;
+  rows(rows: ArrayLike<unknown>, options?: EncodeOptions): Uint8Array;
+  columns(columns: NamedColumns, options?: EncodeOptions): Uint8Array;
+  readonly end: Uint8Array;
+}
+
+export function createEncoder(fields: readonly Field[]): StreamEncoder {
+  const arrowFields = toArrowFields(fields);
+  const message = (batch: ArrowBatch): Uint8Array => Buffer.concat(batchMessage(arrowFields, batch));
+  return {
+    start: Buffer.concat(schemaMessage(arrowFields)),
+    rows: (rows, options = {}) => message(batchOfRows(rows, fields, options)),
+    columns: (columns, options = {}) => message(batchOfColumns(columns, fields, options)),
+    end: END_OF_STREAM,
+  };
+}
+
+function batchOfRows(rows: ArrayLike<unknown>, fields: readonly Field[], options: EncodeOptions): ArrowBatch {
+  const columns = explained(options, () => splitFields(rows, fields, false));
+  return batchOf(columns, rows.length, fields, options);
+}
+
+/** A batch from one array for each field. */
+export function batchOf(
+  values: readonly ArrayLike<unknown>[],
+  length: number,
+  fields: readonly Field[],
+  options: EncodeOptions,
+): ArrowBatch {
+  const write = (field: Field, i: number) => writeField(values[i] ?? new Array(length), field, options.ticks ?? false);
+  return { length, columns: explained(options, () => fields.map(write)) };
+}
+
+export function batchOfColumns(columns: NamedColumns, fields: readonly Field[], options: EncodeOptions): ArrowBatch {
+  const length = lengthOfColumns(columns);
+  const names = new Set(fields.map(({ name }) => name));
+  const unknown = Object.keys(columns).find((name) => !names.has(name));
+  if (unknown !== undefined) {
+    const message = `The schema has no column ${showValue(unknown)}. ${suggest(unknown, [...names])}`;
+    throw new SparkverbError("SCHEMA_MISMATCH", message);
+  }
+  const values = fields.map(({ name }) => (Object.hasOwn(columns, name) && columns[name]) || new Array(length));
+  return batchOf(values, length, fields, options);
+}
+
+/** The length that all the columns must share. */
+export function lengthOfColumns(columns: NamedColumns): number {
+  const entries = Object.entries(columns);
+  const [firstName, first] = entries[0] ?? ["", []];
+  for (const [name, values] of entries) {
+    if (!isList(values)) {
+      throw new SparkverbError(
+        "INVALID_ARGUMENT",
+        `Column ${showValue(name)} must be an array, but is ${showValue(values)}.`,
+      );
+    }
+    if (values.length !== first.length) {
+      throw new SparkverbError(
+        "INVALID_ARGUMENT",
+        `Column ${showValue(name)} has ${values.length} values, but ${showValue(firstName)} has ${first.length}.`,
+      );
+    }
+  }
+  return first.length;
+}
+
+function explained<T>({ place = (index) => `row ${index}` }: EncodeOptions, write: () => T): T {
+  try {
+    return write();
+  } catch (error) {
+    if (!(error instanceof Misfit)) throw error;
+    const subject = error.path ? `Column ${showValue(error.path.slice(1))}` : "The value";
+    const problem = error.problem.replace(/(?<![.?])$/, ".");
+    const message = `${subject} at ${place(error.index)} is ${showValue(error.value)}, but ${problem}`;
+    throw new SparkverbError("SCHEMA_MISMATCH", message);
+  }
+}

@@ -1,0 +1,163 @@
+import { SparkverbError, showValue } from "../errors.js";
+import type { SparkType } from "../types/spark-type.js";
+import { type ArrowColumn, type ArrowField, bitAt, bytesOf, isPresent, TypeId, viewAs } from "./format.js";
+import {
+  mapPresent,
+  readDates,
+  readDecimals,
+  readDurations,
+  readInt64,
+  readIntervals,
+  readNumbers,
+  readStrings,
+  readTimes,
+  readTimestamps,
+} from "./read-scalars.js";
+import { readVariant } from "./read-variant.js";
+import { rowBuilder } from "./row-shape.js";
+import { isVariant, isVector } from "./schema.js";
+
+/**
+ * A column's JS values, which may be a typed array over the batch's memory. Arrow decides the type; `hint` only chooses
+ * among its JS forms. `name` is for messages.
+ */
+export function readColumn(
+  column: ArrowColumn,
+  field: ArrowField,
+  hint: SparkType | undefined,
+  name: string,
+): ArrayLike<unknown> {
+  const { values, offsets } = column;
+  const asBigInt = hint && "asBigInt" in hint && hint.asBigInt;
+  switch (field.id) {
+    case TypeId.Bool:
+      return mapPresent(column, (i) => bitAt(values, i));
+    case TypeId.Int: {
+      if (field.width === 8) {
+        if (!asBigInt) return readInt64(column, name);
+        const wide = viewAs(BigInt64Array, values);
+        return mapPresent(column, (i) => wide[i]);
+      }
+      const kind = field.width === 4 ? Int32Array : field.width === 2 ? Int16Array : Int8Array;
+      const numbers = viewAs<Int32Array | Int16Array | Int8Array>(kind, values);
+      return asBigInt ? mapPresent(column, (i) => BigInt(numbers[i] as number)) : readNumbers(column, numbers);
+    }
+    case TypeId.Float:
+      return readNumbers(column, field.width === 8 ? viewAs(Float64Array, values) : viewAs(Float32Array, values));
+    case TypeId.Decimal: {
+      const form =
+        hint && "asString" in hint && hint.asString ? "string" : asBigInt && !field.scale ? "bigint" : "number";
+      return readDecimals(column, field.scale ?? 0, form, name);
+    }
+    case TypeId.Utf8:
+    case TypeId.LargeUtf8:
+      return readStrings(column);
+    case TypeId.Binary:
+    case TypeId.LargeBinary:
+      return mapPresent(column, (i) => new Uint8Array(bytesAt(column, i)));
+    case TypeId.Date:
+      return readDates(column, name);
+    case TypeId.Timestamp:
+      return readTimestamps(column, field, name);
+    case TypeId.Duration:
+      return readDurations(column, field);
+    case TypeId.Time:
+      return readTimes(column, field);
+    case TypeId.Interval:
+      return readIntervals(column, field);
+    case TypeId.List:
+    case TypeId.LargeList: {
+      const elements = toArray(readChild(column, field, 0, hint?.kind === "array" ? hint.element : undefined, name));
+      return mapPresent(column, (i) => elements.slice(offsets[i], offsets[i + 1]));
+    }
+    case TypeId.Map:
+      return readMaps(column, field, hint?.kind === "map" ? hint : undefined, name);
+    case TypeId.Struct:
+      if (isVariant(field)) return readVariants(column, field, name);
+      if (isVector(field) && hint?.kind !== "struct") return readVectors(column);
+      return readStructs(column, field, hint, name);
+    default:
+      return new Array(column.length).fill(null);
+  }
+}
+
+export function toArray(values: ArrayLike<unknown>): unknown[] {
+  if (Array.isArray(values)) return values;
+  const copy = new Array<unknown>(values.length);
+  for (let i = 0; i < copy.length; i++) copy[i] = values[i];
+  return copy;
+}
+
+/** The names of columns or members, which must differ to be the keys of an object. */
+export function distinctNames(fields: readonly ArrowField[]): string[] {
+  const names = new Set<string>();
+  for (const { name } of fields) {
+    if (names.has(name)) {
+      throw new SparkverbError(
+        "DUPLICATE_COLUMN",
+        `The result has two columns named ${showValue(name)}, and a row can hold only one. Rename one with AS.`,
+      );
+    }
+    names.add(name);
+  }
+  return [...names];
+}
+
+const bytesAt = ({ values, offsets }: ArrowColumn, index: number): Uint8Array =>
+  bytesOf(values).subarray(offsets[index], offsets[index + 1]);
+
+function readChild(parent: ArrowColumn, field: ArrowField, index: number, hint: SparkType | undefined, name: string) {
+  return readColumn(parent.children[index] as ArrowColumn, field.children[index] as ArrowField, hint, name);
+}
+
+function readMaps(
+  column: ArrowColumn,
+  field: ArrowField,
+  hint: (SparkType & { kind: "map" }) | undefined,
+  name: string,
+) {
+  const [entries, entry] = [column.children[0] as ArrowColumn, field.children[0] as ArrowField];
+  const keys = readChild(entries, entry, 0, hint?.key, name);
+  const values = readChild(entries, entry, 1, hint?.value, name);
+  const { offsets } = column;
+  return mapPresent(column, (i) => {
+    const map = new Map<unknown, unknown>();
+    for (let at = offsets[i] as number; at < (offsets[i + 1] as number); at++) map.set(keys[at], values[at]);
+    return map;
+  });
+}
+
+function readStructs(column: ArrowColumn, field: ArrowField, hint: SparkType | undefined, name: string): unknown[] {
+  const names = distinctNames(field.children);
+  const hints = new Map(hint?.kind === "struct" ? hint.fields.map((member) => [member.name, member.type]) : []);
+  const members = names.map((member, i) => readChild(column, field, i, hints.get(member), `${name}.${member}`));
+  const structs: unknown[] = [];
+  rowBuilder(names)(members, 0, column.length, structs);
+  if (column.nullCount > 0) for (let i = 0; i < structs.length; i++) if (!isPresent(column, i)) structs[i] = null;
+  return structs;
+}
+
+function readVariants(column: ArrowColumn, field: ArrowField, name: string): unknown[] {
+  const metadataAt = field.children.findIndex((child) => child.variant);
+  const [value, metadata] = [column.children[1 - metadataAt], column.children[metadataAt]] as [
+    ArrowColumn,
+    ArrowColumn,
+  ];
+  return mapPresent(column, (i) => readVariant(bytesAt(value, i), bytesAt(metadata, i), name));
+}
+
+/** Sparse vectors are filled out with zeros. */
+function readVectors(column: ArrowColumn): unknown[] {
+  const [isDense, size, indices, values] = column.children as [ArrowColumn, ArrowColumn, ArrowColumn, ArrowColumn];
+  const sizes = viewAs(Int32Array, size.values);
+  const places = viewAs(Int32Array, (indices.children[0] as ArrowColumn).values);
+  const numbers = viewAs(Float64Array, (values.children[0] as ArrowColumn).values);
+  return mapPresent(column, (i) => {
+    const stored = numbers.subarray(values.offsets[i], values.offsets[i + 1]);
+    if (isDense.values[i]) return toArray(stored);
+    const vector = new Array<number>(sizes[i] as number).fill(0);
+    const first = indices.offsets[i] as number;
+    for (let k = 0; k < stored.length; k++) vector[places[first + k] as number] = stored[k] as number;
+    return vector;
+  });
+}

@@ -1,0 +1,144 @@
+import { constants, isAscii } from "node:buffer";
+import { SparkverbError, showValue } from "../errors.js";
+import { decimalText, decimalToNumber, unsafeNumber } from "./decimal.js";
+import { type ArrowColumn, type ArrowField, bytesOf, IntervalUnit, isPresent, TimeUnit, viewAs } from "./format.js";
+
+// The loops for common types are written out: one shared loop with a callback is several times slower.
+
+const TWO_32 = 2 ** 32;
+const MS_PER_DAY = 86_400_000;
+const MAX_DATE_MS = 8.64e15;
+/** The largest power of ten that a double holds exactly. */
+const MAX_EXACT_SCALE = 22;
+
+/** `read(i)` for each value that is not null. */
+export function mapPresent(column: ArrowColumn, read: (index: number) => unknown): unknown[] {
+  const result = new Array<unknown>(column.length);
+  for (let i = 0; i < result.length; i++) result[i] = isPresent(column, i) ? read(i) : null;
+  return result;
+}
+
+/** The typed array itself when no value is null. */
+export function readNumbers(
+  column: ArrowColumn,
+  numbers: Int8Array | Int16Array | Int32Array | Float32Array | Float64Array,
+) {
+  if (column.nullCount === 0) return numbers.subarray(0, column.length);
+  const result = new Array<unknown>(column.length);
+  for (let i = 0; i < result.length; i++) result[i] = isPresent(column, i) ? numbers[i] : null;
+  return result;
+}
+
+/** Exact when the result is a safe integer. */
+const int64At = (halves: Int32Array, at: number): number =>
+  (halves[at + 1] as number) * TWO_32 + ((halves[at] as number) >>> 0);
+
+export function readInt64(column: ArrowColumn, name: string): unknown[] {
+  const halves = viewAs(Int32Array, column.values);
+  const result = new Array<unknown>(column.length);
+  for (let i = 0; i < result.length; i++) {
+    const low = halves[2 * i] as number;
+    if (!isPresent(column, i)) result[i] = null;
+    else if (halves[2 * i + 1] === low >> 31) result[i] = low;
+    else {
+      result[i] = int64At(halves, 2 * i);
+      if (Number.isSafeInteger(result[i])) continue;
+      const digits = String(bytesOf(column.values).readBigInt64LE(8 * i));
+      throw unsafeNumber(name, digits, `Use .cast("bigint"), or z.bigint() in the schema, to get a bigint.`);
+    }
+  }
+  return result;
+}
+
+export function readDecimals(column: ArrowColumn, scale: number, form: "number" | "bigint" | "string", name: string) {
+  const bytes = bytesOf(column.values);
+  const unscaled = (i: number): bigint => (bytes.readBigInt64LE(16 * i + 8) << 64n) | bytes.readBigUInt64LE(16 * i);
+  if (form === "bigint") return mapPresent(column, unscaled);
+  if (form === "string") return mapPresent(column, (i) => decimalText(unscaled(i), scale));
+  const words = viewAs(Int32Array, bytes);
+  const divisor = scale >= 0 && scale <= MAX_EXACT_SCALE ? Number(`1e${scale}`) : undefined;
+  return mapPresent(column, (i) => {
+    const small = int64At(words, 4 * i);
+    const sign = small < 0 ? -1 : 0;
+    // Dividing two exact doubles rounds correctly.
+    if (divisor && Number.isSafeInteger(small) && words[4 * i + 2] === sign && words[4 * i + 3] === sign) {
+      return small / divisor;
+    }
+    return decimalToNumber(unscaled(i), scale, name, `Use .cast("string") to get its exact digits.`);
+  });
+}
+
+export function readStrings(column: ArrowColumn): unknown[] {
+  const { offsets, length } = column;
+  const bytes = bytesOf(column.values).subarray(0, offsets[length]);
+  if (bytes.length > constants.MAX_STRING_LENGTH) {
+    return mapPresent(column, (i) => bytes.toString("utf8", offsets[i], offsets[i + 1]));
+  }
+  // Read as Latin-1 the whole column is one string in which byte offsets hold, and ASCII values are right as they are.
+  const text = bytes.toString("latin1");
+  const allAscii = isAscii(bytes);
+  const result = new Array<unknown>(length);
+  for (let i = 0; i < length; i++) {
+    const start = offsets[i] as number;
+    const end = offsets[i + 1] as number;
+    let at = allAscii ? end : start;
+    while (at < end && (bytes[at] as number) < 128) at++;
+    if (!isPresent(column, i)) result[i] = null;
+    else result[i] = at === end ? text.slice(start, end) : bytes.toString("utf8", start, end);
+  }
+  return result;
+}
+
+function toDate(milliseconds: number, name: string): Date {
+  if (Math.abs(milliseconds) <= MAX_DATE_MS) return new Date(milliseconds);
+  throw new SparkverbError(
+    "UNSAFE_NUMBER",
+    `Column ${showValue(name)} holds a date beyond the range of a JS Date. Use .cast("string") or collectArrow().`,
+  );
+}
+
+export function readDates(column: ArrowColumn, name: string): unknown[] {
+  const days = viewAs(Int32Array, column.values);
+  return mapPresent(column, (i) => toDate((days[i] as number) * MS_PER_DAY, name));
+}
+
+/** Rounds down to the millisecond, before 1970 too. */
+export function readTimestamps(column: ArrowColumn, { unit = 0 }: ArrowField, name: string): unknown[] {
+  const halves = viewAs(Int32Array, column.values);
+  const ticksPerMs = 1000 ** (unit - TimeUnit.Millisecond);
+  const result = new Array<unknown>(column.length);
+  for (let i = 0; i < result.length; i++) {
+    // Long division in two steps, each within a double's exact range.
+    const high = halves[2 * i + 1] as number;
+    const quotient = Math.floor(high / ticksPerMs);
+    const rest = (high - quotient * ticksPerMs) * TWO_32 + ((halves[2 * i] as number) >>> 0);
+    result[i] = isPresent(column, i) ? toDate(quotient * TWO_32 + Math.floor(rest / ticksPerMs), name) : null;
+  }
+  return result;
+}
+
+/** Milliseconds, with microseconds as a fraction. */
+export function readDurations(column: ArrowColumn, { unit = 0 }: ArrowField): unknown[] {
+  const halves = viewAs(Int32Array, column.values);
+  return mapPresent(column, (i) => int64At(halves, 2 * i) / 1000 ** (unit - TimeUnit.Millisecond));
+}
+
+/** Text such as "09:30:00" or "09:30:00.25". */
+export function readTimes(column: ArrowColumn, { unit = 0 }: ArrowField): unknown[] {
+  const halves = viewAs(Int32Array, column.values);
+  return mapPresent(column, (i) => {
+    const ticks = int64At(halves, 2 * i);
+    const clock = new Date(Math.floor(ticks / 1000 ** unit) * 1000).toISOString().slice(11, 19);
+    return clock + `.${String(ticks % 1000 ** unit).padStart(3 * unit, "0")}`.replace(/\.?0*$/, "");
+  });
+}
+
+export function readIntervals(column: ArrowColumn, { unit }: ArrowField): ArrayLike<unknown> {
+  const words = viewAs(Int32Array, column.values);
+  if (unit === IntervalUnit.YearMonth) return readNumbers(column, words);
+  return mapPresent(column, (i) => ({
+    months: words[4 * i],
+    days: words[4 * i + 1],
+    milliseconds: int64At(words, 4 * i + 2) / 1e6,
+  }));
+}
