@@ -32,7 +32,7 @@ function fitMembers(actual: readonly Field[], schema: RowSchema, prefix: string,
   const fields = shapeOf(schema).flatMap(([name, member]) => {
     const field = unclaimed.get(name);
     unclaimed.delete(name);
-    if (field) return [{ ...field, type: fit(field.type, member, prefix + name, differences) }];
+    if (field) return [{ ...field, type: fitType(field.type, member, prefix + name, differences) }];
     const names = actual.map((each) => each.name);
     differences.push(`${showValue(prefix + name)} is missing. ${suggest(name, names)}`);
     return [];
@@ -43,7 +43,7 @@ function fitMembers(actual: readonly Field[], schema: RowSchema, prefix: string,
   return fields;
 }
 
-function fit(actual: SparkType, member: core.$ZodType, path: string, differences: string[]): SparkType {
+function fitType(actual: SparkType, member: core.$ZodType, path: string, differences: string[]): SparkType {
   const { schema, def, declared } = unwrap(member);
   const differs = (wanted: SparkType): SparkType => {
     differences.push(`${showValue(path)} is ${typeToSql(actual)}, but the schema says ${typeToSql(wanted)}.`);
@@ -56,11 +56,11 @@ function fit(actual: SparkType, member: core.$ZodType, path: string, differences
   }
   if (isOpen(schema) || (actual.kind === "variant" && !["date", "bigint", "map"].includes(def.type))) return actual;
   if (def.type === "array" && actual.kind === "array") {
-    return { kind: "array", element: fit(actual.element, def.element, `${path}[]`, differences) };
+    return { kind: "array", element: fitType(actual.element, def.element, `${path}[]`, differences) };
   }
   if (def.type === "map" && actual.kind === "map") {
-    const key = fit(actual.key, def.keyType, `${path}.key`, differences);
-    return { kind: "map", key, value: fit(actual.value, def.valueType, `${path}.value`, differences) };
+    const key = fitType(actual.key, def.keyType, `${path}.key`, differences);
+    return { kind: "map", key, value: fitType(actual.value, def.valueType, `${path}.value`, differences) };
   }
   if (def.type === "object" && actual.kind === "struct") {
     const fitted = fitMembers(actual.fields, schema as RowSchema, `${path}.`, differences);
