@@ -1,0 +1,100 @@
+package sparkverb.bridge;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.lang.reflect.InvocationTargetException;
+import java.util.Base64;
+import org.apache.spark.sql.SQLContext;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.sources.BaseRelation;
+import org.apache.spark.sql.sources.RelationProvider;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import scala.collection.immutable.Map;
+
+/**
+ * The client's way into the driver. Asking Spark for the schema of this data source runs the request in its options,
+ * and the name of the schema's only column is the reply.
+ */
+public final class Bridge implements RelationProvider {
+  static final ObjectMapper JSON = new ObjectMapper();
+
+  @Override
+  public BaseRelation createRelation(SQLContext context, Map<String, String> options) {
+    SessionStore store = SessionStore.of(context.sparkSession());
+    String reply = store.once(options.apply("id"), () -> answer(context.sparkSession(), store, options));
+    return new BaseRelation() {
+      @Override
+      public SQLContext sqlContext() {
+        return context;
+      }
+
+      @Override
+      public StructType schema() {
+        return new StructType().add(reply, DataTypes.StringType);
+      }
+    };
+  }
+
+  private static String answer(SparkSession session, SessionStore store, Map<String, String> options) {
+    ObjectNode reply = JSON.createObjectNode();
+    try {
+      JsonNode request = JSON.readTree(options.apply("request"));
+      for (JsonNode id : request.path("release")) store.objects().remove(id.asText());
+      reply.set("value", run(session, store, request, options));
+    } catch (Throwable thrown) {
+      Throwable cause = thrown instanceof InvocationTargetException ? thrown.getCause() : thrown;
+      StringWriter stack = new StringWriter();
+      cause.printStackTrace(new PrintWriter(stack));
+      ObjectNode error = reply.putObject("error");
+      error.put("message", cause instanceof BadCall ? cause.getMessage() : cause.toString());
+      error.put("stack", stack.toString());
+      if (cause instanceof org.apache.spark.SparkThrowable) {
+        error.put("errorClass", (String) Reflect.call(cause, "getErrorClass"));
+        error.put("sqlState", (String) Reflect.call(cause, "getSqlState"));
+      }
+    }
+    return reply.toString();
+  }
+
+  private static JsonNode run(SparkSession session, SessionStore store, JsonNode request, Map<String, String> options)
+      throws Exception {
+    Values values = new Values(store.objects());
+    String name = request.path("name").asText();
+    Object[] args = values.readAll(request.path("args"));
+    switch (request.path("op").asText()) {
+      case "new":
+        return values.handle(Reflect.construct(Reflect.load(request.path("class").asText()), args));
+      case "static":
+        return values.write(Reflect.invokeStatic(request.path("class").asText(), name, args));
+      case "invoke":
+        Object target = values.read(request.path("target"));
+        Object result = Reflect.invoke(target, name, args);
+        return result == target && !(result instanceof String) ? values.handle(result) : values.write(result);
+      case "session":
+        return values.handle(session);
+      case "context":
+        return values.handle(session.sparkContext());
+      case "sql":
+        return values.handle(session.sql(request.path("sql").asText()));
+      case "put":
+        byte[] piece = Base64.getDecoder().decode(options.apply("bytes"));
+        store.put(name, request.path("index").asInt(), request.path("count").asInt(), piece);
+        return null;
+      case "step":
+        return values.write(StepView.create(session, store, request));
+      case "log":
+        return values.write(store.takeLog());
+      case "release":
+        return null;
+      case "close":
+        store.clear();
+        return null;
+      default:
+        throw new BadCall("The bridge has no operation " + request.path("op"));
+    }
+  }
+}
