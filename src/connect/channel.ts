@@ -1,0 +1,97 @@
+import { ChannelCredentials, type ChannelOptions, Client, connectivityState } from "@grpc/grpc-js";
+import { SparkverbError } from "../errors.js";
+import type { Endpoint } from "./endpoint.js";
+import { unavailable } from "./failure.js";
+import { pemText, type TlsOptions } from "./options.js";
+
+/**
+ * What the server may send ahead of our reading. Spark keeps the last 10 MB that it sent for a client that
+ * reattaches, so with a wider window a cut could lose responses for good.
+ */
+const WINDOW_BYTES = 4 << 20;
+
+/** One HTTP/2 connection, made anew whenever it has failed, so that the only backoff is ours. */
+export class Channel {
+  readonly #create: () => Client;
+  readonly #timeoutMs: number;
+  #client: Client | undefined;
+  #connecting: Promise<Client> | undefined;
+  #closed = false;
+  /** Goes up with each connection made. */
+  generation = 0;
+
+  constructor(endpoint: Endpoint, tls: TlsOptions | undefined, timeoutMs: number) {
+    const credentials = endpoint.useTls ? tlsCredentials(tls) : ChannelCredentials.createInsecure();
+    const options = channelOptions(endpoint, tls);
+    this.#create = () => new Client(`dns:${endpoint.address}`, credentials, options);
+    this.#timeoutMs = timeoutMs;
+  }
+
+  /** A client that is connected, or that has just failed to and will say why at its first call. */
+  ready(): Client | Promise<Client> {
+    if (this.#closed) throw new SparkverbError("NOT_CONNECTED", "The connection is closed.");
+    if (this.#connecting) return this.#connecting;
+    if (this.#client?.getChannel().getConnectivityState(false) === connectivityState.READY) return this.#client;
+    this.#connecting = this.#connect().finally(() => {
+      this.#connecting = undefined;
+    });
+    return this.#connecting;
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#client?.close();
+  }
+
+  async #connect(): Promise<Client> {
+    // Calls that are under way on the old connection go on: a server that drains one lets them finish.
+    this.#client?.close();
+    const client = this.#create();
+    this.#client = client;
+    this.generation++;
+    const channel = client.getChannel();
+    const deadline = Date.now() + this.#timeoutMs;
+    for (;;) {
+      const state = channel.getConnectivityState(true);
+      if (state === connectivityState.READY || state === connectivityState.TRANSIENT_FAILURE) return client;
+      if (this.#closed) throw unavailable("the connection was closed");
+      const late = await new Promise((resolve) => channel.watchConnectivityState(state, deadline, resolve));
+      if (late) {
+        client.close();
+        throw unavailable(`no answer within ${this.#timeoutMs} ms`);
+      }
+    }
+  }
+}
+
+function tlsCredentials({ ca, cert, key }: TlsOptions = {}): ChannelCredentials {
+  const pem = (value: unknown): Buffer | null => (value === undefined ? null : Buffer.from(pemText(value)));
+  try {
+    return ChannelCredentials.createSsl(pem(ca), pem(key), pem(cert));
+  } catch (cause) {
+    throw new SparkverbError("INVALID_ARGUMENT", `The option tls cannot be used: ${(cause as Error).message}`, {
+      cause,
+    });
+  }
+}
+
+function channelOptions({ keepAlive, isLoopback, maxMessageBytes }: Endpoint, tls?: TlsOptions): ChannelOptions {
+  return {
+    "grpc.max_receive_message_length": maxMessageBytes ?? -1,
+    "grpc.max_send_message_length": maxMessageBytes ?? -1,
+    "grpc-node.flow_control_window": WINDOW_BYTES,
+    // gRPC's own retries could send a command twice.
+    "grpc.enable_retries": 0,
+    "grpc.enable_channelz": 0,
+    "grpc.use_local_subchannel_pool": 1,
+    "grpc.service_config_disable_resolution": 1,
+    // Through a proxy, a token meant for loopback would leave the machine.
+    "grpc.enable_http_proxy": isLoopback ? 0 : 1,
+    ...(keepAlive && {
+      "grpc.keepalive_time_ms": keepAlive.intervalMs,
+      "grpc.keepalive_timeout_ms": keepAlive.timeoutMs,
+      "grpc.keepalive_permit_without_calls": Number(keepAlive.whenIdle),
+    }),
+    ...(tls?.serverName && { "grpc.ssl_target_name_override": tls.serverName }),
+  };
+}

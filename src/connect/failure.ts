@@ -1,0 +1,75 @@
+import { fromBinary } from "@bufbuild/protobuf";
+import { type StatusObject, status } from "@grpc/grpc-js";
+import { ErrorInfoSchema, RetryInfoSchema, StatusSchema } from "./proto/status_pb.js";
+
+/** What gRPC reports when a connection breaks, or a proxy gives up on one. */
+const NETWORK_CODES = [status.UNAVAILABLE, status.CANCELLED, status.INTERNAL, status.DEADLINE_EXCEEDED];
+
+/** One failed request. It stays inside this folder: callers get a SparkverbError. */
+export class RpcFailure extends Error {
+  readonly code: status;
+  /** What Spark says of an exception of its own. Undefined when the failure came from elsewhere. */
+  readonly info: Readonly<Record<string, string>> | undefined;
+  readonly errorClass: string | undefined;
+  /** How long the server asks us to wait before we try again. */
+  readonly retryAfterMs: number | undefined;
+  /** The token that the request carried. Private, so that it is never printed. */
+  readonly #token: string | undefined;
+
+  constructor(
+    { code, details, metadata }: Pick<StatusObject, "code" | "details"> & Partial<StatusObject>,
+    token?: string,
+  ) {
+    const { info, retryAfterMs } = readDetails(metadata?.get("grpc-status-details-bin")[0]);
+    // A gateway may quote the header that it refuses.
+    super(token && !info ? details.replaceAll(token, "<token>") : details);
+    this.code = code;
+    this.info = info;
+    this.errorClass = info?.errorClass || /^\[([A-Z][\w.]+)\]/.exec(details)?.[1];
+    this.retryAfterMs = retryAfterMs;
+    this.#token = token;
+  }
+
+  get token(): string | undefined {
+    return this.#token;
+  }
+
+  get isTransient(): boolean {
+    if (this.retryAfterMs !== undefined || this.errorClass === "INVALID_CURSOR.DISCONNECTED") return true;
+    if (this.code === status.RESOURCE_EXHAUSTED) return !this.isTooLarge;
+    return this.code === status.UNAVAILABLE || (!this.info && !this.errorClass && NETWORK_CODES.includes(this.code));
+  }
+
+  get isTooLarge(): boolean {
+    return this.code === status.RESOURCE_EXHAUSTED && /larger than max|exceeds maximum size/.test(this.message);
+  }
+
+  get isRefusal(): boolean {
+    return !this.info && (this.code === status.UNAUTHENTICATED || this.code === status.PERMISSION_DENIED);
+  }
+
+  get isSessionLoss(): boolean {
+    return /^INVALID_HANDLE\.SESSION_(CLOSED|CHANGED|NOT_FOUND)$/.test(this.errorClass ?? "");
+  }
+}
+
+export function unavailable(details: string): RpcFailure {
+  return new RpcFailure({ code: status.UNAVAILABLE, details });
+}
+
+function readDetails(trailer: string | Buffer | undefined): Partial<Pick<RpcFailure, "info" | "retryAfterMs">> {
+  if (!(trailer instanceof Uint8Array)) return {};
+  try {
+    const { details } = fromBinary(StatusSchema, trailer);
+    const find = (name: string) => details.find(({ typeUrl }) => typeUrl.endsWith(`/google.rpc.${name}`))?.value;
+    const [error, retry] = [find("ErrorInfo"), find("RetryInfo")];
+    const delay = retry && fromBinary(RetryInfoSchema, retry).retryDelay;
+    return {
+      info: error && fromBinary(ErrorInfoSchema, error).metadata,
+      retryAfterMs: retry && Number(delay?.seconds ?? 0) * 1000 + (delay?.nanos ?? 0) / 1e6,
+    };
+  } catch {
+    // The status and its text still stand when a proxy has mangled the trailer.
+    return {};
+  }
+}

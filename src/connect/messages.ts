@@ -1,0 +1,65 @@
+// The protocol's messages as plain objects. Nothing here loads protobuf.
+import type { MessageInitShape } from "@bufbuild/protobuf";
+import { toLiteral } from "./literal.js";
+import type { CommandSchema } from "./proto/commands_pb.js";
+import type { Expression_LiteralSchema, ExpressionSchema } from "./proto/expressions_pb.js";
+import type { MlCommandSchema } from "./proto/ml_pb.js";
+import type { RelationSchema } from "./proto/relations_pb.js";
+import type { AnalyzePlanRequestSchema, AnalyzePlanResponse, PlanSchema } from "./proto/service_pb.js";
+import type { DataTypeSchema } from "./proto/types_pb.js";
+
+export type { Expression_Literal as Literal } from "./proto/expressions_pb.js";
+export type { ExecutePlanResponse as ExecuteResponse } from "./proto/service_pb.js";
+export type { DataType } from "./proto/types_pb.js";
+
+export type PlanInit = MessageInitShape<typeof PlanSchema>;
+export type RelationInit = MessageInitShape<typeof RelationSchema>;
+export type CommandInit = MessageInitShape<typeof CommandSchema>;
+export type MlCommandInit = MessageInitShape<typeof MlCommandSchema>;
+export type ExpressionInit = MessageInitShape<typeof ExpressionSchema>;
+export type LiteralInit = MessageInitShape<typeof Expression_LiteralSchema>;
+export type DataTypeInit = MessageInitShape<typeof DataTypeSchema>;
+export type AnalyzeInit = NonNullable<MessageInitShape<typeof AnalyzePlanRequestSchema>["analyze"]>;
+export type AnalyzeResult = AnalyzePlanResponse["result"];
+
+/** Values for `:name` markers, or for `?` markers. */
+export type SqlParams = Readonly<Record<string, unknown>> | readonly unknown[];
+
+export function sqlArguments(params: SqlParams = []): { args?: Record<string, LiteralInit>; posArgs?: LiteralInit[] } {
+  if (Array.isArray(params)) return { posArgs: params.map((value) => toLiteral(value)) };
+  return { args: Object.fromEntries(Object.entries(params).map(([name, value]) => [name, toLiteral(value)])) };
+}
+
+export function sqlRelation(query: string, params?: SqlParams): RelationInit {
+  return { relType: { case: "sql", value: { query, ...sqlArguments(params) } } };
+}
+
+export function rootPlan(source: string | RelationInit, params?: SqlParams): PlanInit {
+  return { opType: { case: "root", value: typeof source === "string" ? sqlRelation(source, params) : source } };
+}
+
+/** The members through which a message leads to the relation that it reads. */
+const INPUTS = [
+  "opType",
+  "commandType",
+  "relType",
+  "command",
+  "mlType",
+  "value",
+  "plan",
+  "input",
+  "dataset",
+  "relation",
+];
+
+/** The SQL text at the bottom of a plan, if there is any. */
+export function sqlOf(message: object): string | undefined {
+  let part: unknown = message;
+  while (typeof part === "object" && part !== null) {
+    const members = part as Record<string, unknown>;
+    const text = members.query ?? members.sql;
+    if (typeof text === "string") return text;
+    part = INPUTS.map((name) => members[name]).find((member) => member !== undefined);
+  }
+  return undefined;
+}

@@ -1,0 +1,76 @@
+import { SparkverbError } from "../errors.js";
+import type { ClientOptions, RunOptions } from "./options.js";
+import type { Runner } from "./runner.js";
+import type { RequestOf } from "./transport.js";
+
+type Value = string | number | boolean;
+type ConfigOperation = NonNullable<RequestOf<"config">["operation"]>;
+
+/** What makes our SQL mean the same on every server. */
+const DEFAULTS: Readonly<Record<string, Value>> = {
+  "spark.sql.ansi.enabled": true,
+  "spark.sql.session.timeZone": "UTC",
+  // Otherwise Spark rewrites a dollar sign and braces, even inside a string or a quoted name.
+  "spark.sql.variable.substitute": false,
+  "spark.sql.parser.escapedStringLiterals": false,
+  "spark.sql.parser.quotedRegexColumnNames": false,
+  "spark.sql.ansi.enforceReservedKeywords": false,
+  // Each dependent layer of a query takes the analyser one more pass.
+  "spark.sql.analyzer.maxIterations": 2000,
+};
+
+/** The settings of one Spark session. */
+export class Settings {
+  /** Those of our defaults that the server would not take. */
+  readonly refused = new Set<string>();
+  readonly #runner: Runner;
+
+  constructor(runner: Runner) {
+    this.#runner = runner;
+  }
+
+  /** Undefined for a setting that has no value and no default. */
+  async get(key: string, options: RunOptions = {}): Promise<string | undefined> {
+    const { pairs } = await this.#call({ opType: { case: "getOption", value: { keys: [key] } } }, options);
+    return pairs[0]?.value;
+  }
+
+  async set(key: string, value: Value, options: RunOptions = {}): Promise<void> {
+    await this.#setAll({ [key]: value }, options);
+  }
+
+  async unset(key: string, options: RunOptions = {}): Promise<void> {
+    await this.#call({ opType: { case: "unset", value: { keys: [key] } } }, options);
+  }
+
+  /** One request, unless the server refuses something. Only a refusal of what the user asked for is an error. */
+  async initialise({ config, timeZone }: ClientOptions, options: RunOptions): Promise<void> {
+    const { session } = this.#runner;
+    const asked = { ...config, ...(timeZone !== undefined && { "spark.sql.session.timeZone": timeZone }) };
+    const all = { [session.marker]: true, ...DEFAULTS, ...asked };
+    await this.#setAll(all, options).catch(async (error: unknown) => {
+      if (!isRefusal(error)) throw error;
+      const setOne = async ([key, value]: [string, Value]): Promise<void> =>
+        this.set(key, value, options).catch((error: unknown) => {
+          if (!isRefusal(error) || Object.hasOwn(asked, key)) throw error;
+          this.refused.add(key);
+        });
+      await Promise.all(Object.entries(all).map(setOne));
+    });
+    if (!this.refused.has(session.marker)) session.watchMarker();
+  }
+
+  #setAll(values: Readonly<Record<string, Value>>, options: RunOptions) {
+    const pairs = Object.entries(values).map(([key, value]) => ({ key, value: String(value) }));
+    return this.#call({ opType: { case: "set", value: { pairs } } }, options);
+  }
+
+  #call(operation: ConfigOperation, options: RunOptions) {
+    return this.#runner.request(options, {}, (signal) => this.#runner.session.call("config", { operation }, signal));
+  }
+}
+
+/** A gateway may refuse a setting with a status of its own; bad credentials also fail the request for the version. */
+function isRefusal(error: unknown): boolean {
+  return error instanceof SparkverbError && (error.code === "SPARK_ERROR" || error.code === "AUTHENTICATION_FAILED");
+}

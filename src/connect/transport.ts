@@ -1,0 +1,154 @@
+import {
+  create,
+  type DescMessage,
+  type DescMethod,
+  fromBinary,
+  type MessageInitShape,
+  type MessageShape,
+  toBinary,
+} from "@bufbuild/protobuf";
+import { type Client, Metadata, type requestCallback, status } from "@grpc/grpc-js";
+import { Channel } from "./channel.js";
+import type { Endpoint } from "./endpoint.js";
+import { RpcFailure } from "./failure.js";
+import type { ClientOptions } from "./options.js";
+import { SparkConnectService } from "./proto/service_pb.js";
+import { ResponseStream } from "./response-stream.js";
+import { onAbort, within } from "./scope.js";
+import { TokenSource } from "./token.js";
+
+type Methods = typeof SparkConnectService.method;
+export type MethodName = keyof Methods;
+export type RequestOf<Name extends MethodName> = MessageInitShape<Methods[Name]["input"]>;
+export type ResponseOf<Name extends MethodName> = MessageShape<Methods[Name]["output"]>;
+
+export const DEFAULT_CONNECT_TIMEOUT_MS = 8000;
+
+/** Gives connections to a server, with the headers and the token that it wants. */
+export class Transport {
+  readonly tokens: TokenSource;
+  readonly channel: Channel;
+  readonly #headers: Endpoint["headers"];
+
+  constructor(endpoint: Endpoint, { tls, connectTimeout = DEFAULT_CONNECT_TIMEOUT_MS }: ClientOptions) {
+    this.tokens = new TokenSource(endpoint.token);
+    this.channel = new Channel(endpoint, tls, connectTimeout);
+    this.#headers = endpoint.headers;
+  }
+
+  /** Until this returns, nothing has been sent. */
+  async line(signal: AbortSignal): Promise<Line> {
+    signal.throwIfAborted();
+    const token = await within(Promise.resolve(this.tokens.get()), signal);
+    const client = await within(Promise.resolve(this.channel.ready()), signal);
+    const metadata = new Metadata();
+    for (const [name, value] of this.#headers) metadata.set(name, value);
+    if (token !== undefined) metadata.set("authorization", `Bearer ${token}`);
+    return new Line(client, metadata, token);
+  }
+}
+
+/** Single tries at gRPC's three kinds of call. Each fails with an RpcFailure, or with its signal's reason. */
+export class Line {
+  readonly #client: Client;
+  readonly #metadata: Metadata;
+  readonly #token: string | undefined;
+
+  constructor(client: Client, metadata: Metadata, token: string | undefined) {
+    this.#client = client;
+    this.#metadata = metadata;
+    this.#token = token;
+  }
+
+  async unary<Name extends MethodName>(name: Name, request: RequestOf<Name>, signal: AbortSignal) {
+    const method: DescMethod = SparkConnectService.method[name];
+    const bytes = await this.#send(pathOf(method), encode(method.input, request), signal);
+    return decode(method.output, bytes) as ResponseOf<Name>;
+  }
+
+  /** Whether anything answers: even a busy gRPC server says at once that it lacks a method. */
+  async isAlive(signal: AbortSignal): Promise<boolean> {
+    return this.#send("/grpc.health.v1.Health/Check", Buffer.alloc(0), signal).then(
+      () => true,
+      (failure: unknown) => failure instanceof RpcFailure,
+    );
+  }
+
+  stream<Name extends MethodName>(name: Name, request: RequestOf<Name>): ResponseStream<ResponseOf<Name>> {
+    const method: DescMethod = SparkConnectService.method[name];
+    const bytes = encode(method.input, request);
+    return new ResponseStream(
+      (interceptor) =>
+        this.#started(() =>
+          this.#client.makeServerStreamRequest(pathOf(method), same, same, bytes, this.#metadata, {
+            interceptors: [interceptor],
+          }),
+        ),
+      (response) => decode(method.output, response) as ResponseOf<Name>,
+      this.#token,
+    );
+  }
+
+  async upload<Name extends MethodName>(name: Name, requests: Iterable<RequestOf<Name>>, signal: AbortSignal) {
+    const method: DescMethod = SparkConnectService.method[name];
+    const pending = requests[Symbol.iterator]();
+    const bytes = await this.#reply(signal, (done) => {
+      const call = this.#client.makeClientStreamRequest(pathOf(method), same, same, this.#metadata, done);
+      const writeNext = (failure?: Error | null): void => {
+        if (failure || signal.aborted) return;
+        const next = pending.next();
+        if (next.done) call.end();
+        else call.write(encode(method.input, next.value), writeNext);
+      };
+      // The reply carries any failure.
+      call.on("error", () => {});
+      writeNext();
+      return call;
+    });
+    return decode(method.output, bytes) as ResponseOf<Name>;
+  }
+
+  #send(path: string, request: Buffer, signal: AbortSignal): Promise<Buffer> {
+    return this.#reply(signal, (done) =>
+      this.#client.makeUnaryRequest(path, same, same, request, this.#metadata, done),
+    );
+  }
+
+  #reply(signal: AbortSignal, start: (done: requestCallback<Buffer>) => { cancel(): void }): Promise<Buffer> {
+    return new Promise((resolve, reject) => {
+      const call = this.#started(() =>
+        start((failure, bytes) => {
+          unlisten();
+          if (failure) reject(new RpcFailure(failure, this.#token));
+          else resolve(bytes as Buffer);
+        }),
+      );
+      const unlisten = onAbort(signal, () => {
+        reject(signal.reason);
+        call.cancel();
+      });
+    });
+  }
+
+  /** gRPC throws when another call has replaced the connection since this line was given out. */
+  #started<Call>(start: () => Call): Call {
+    try {
+      return start();
+    } catch (failure) {
+      throw new RpcFailure({ code: status.UNAVAILABLE, details: (failure as Error).message });
+    }
+  }
+}
+
+const same = (bytes: Buffer): Buffer => bytes;
+const pathOf = (method: DescMethod): string => `/${method.parent.typeName}/${method.name}`;
+
+function encode(schema: DescMessage, init: object): Buffer {
+  const bytes = toBinary(schema, create(schema, init as MessageInitShape<DescMessage>));
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** Byte fields are views of the message, not copies. */
+function decode(schema: DescMessage, bytes: Buffer): unknown {
+  return fromBinary(schema, new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
+}
