@@ -1,0 +1,24 @@
+import { type LocalOptions, toSettings } from "./options.js";
+import type { LocalServer } from "./server.js";
+import { findWarm, fits } from "./warm.js";
+
+export { isLocalTarget, type LocalOptions } from "./options.js";
+export type { LocalServer } from "./server.js";
+
+/** Starts a new embedded Spark, installing it first if need be. */
+export async function startLocal({
+  master = "local",
+  ...options
+}: LocalOptions & { master?: string | undefined } = {}): Promise<LocalServer> {
+  const settings = toSettings(master, options);
+  return (await import("./start.js")).startServer(settings, options.signal);
+}
+
+/** The warm server if it has all that is asked for, else a new one. Stopping a warm one leaves it running. */
+export async function acquireLocal(target: string, options: LocalOptions = {}): Promise<LocalServer> {
+  const wanted = toSettings(target, options);
+  const warm = options.warm === false ? undefined : await findWarm();
+  if (!warm || !fits(warm.settings, wanted)) return startLocal({ ...options, master: target });
+  const { settings: _, ...server } = warm;
+  return { ...server, stop: async () => {} };
+}

@@ -1,0 +1,72 @@
+import { delimiter, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { Settings } from "./options.js";
+import type { Runtime } from "./runtime.js";
+
+const OPENED_PACKAGES = [
+  ...["lang", "lang.invoke", "lang.reflect", "io", "net", "nio"].map((name) => `java.base/java.${name}`),
+  ...["util", "util.concurrent", "util.concurrent.atomic"].map((name) => `java.base/java.${name}`),
+  ...["nio.ch", "nio.cs", "security.action", "util.calendar"].map((name) => `java.base/sun.${name}`),
+  "java.base/jdk.internal.ref",
+  "java.security.jgss/sun.security.krb5",
+];
+
+/** What `spark-submit` would pass, less the vector module, which the downloaded Java lacks. */
+const SPARK_OPTIONS = [
+  "-XX:+IgnoreUnrecognizedVMOptions",
+  ...OPENED_PACKAGES.map((name) => `--add-opens=${name}=ALL-UNNAMED`),
+  "--sun-misc-unsafe-memory-access=allow",
+  "--enable-native-access=ALL-UNNAMED",
+  "-Dio.netty.tryReflectionSetAccessible=true",
+  "-Dio.netty.allocator.type=pooled",
+  "-Dio.netty.noUnsafe=false",
+];
+
+export function classPath({ sparkHome }: Runtime): string {
+  return join(sparkHome, "jars", "*");
+}
+
+/** The command-line options of a server's JVM, but for those of `privateOptions`. */
+export function jvmOptions(runtime: Runtime, { memory, config }: Settings, folder: string): string[] {
+  const { JAVA_TOOL_OPTIONS, JDK_JAVA_OPTIONS, _JAVA_OPTIONS } = process.env;
+  const usersOptions = [config["spark.driver.extraJavaOptions"], JAVA_TOOL_OPTIONS, JDK_JAVA_OPTIONS, _JAVA_OPTIONS];
+  return [
+    ...SPARK_OPTIONS,
+    ...(memory ? [`-Xmx${memory}`] : []),
+    // Naming two collectors is fatal.
+    ...(/\+Use\w+GC\b/.test(usersOptions.join(" ")) ? [] : ["-XX:+UseParallelGC"]),
+    // Spark loads so many classes that the default would force several full collections during the start.
+    "-XX:MetaspaceSize=256m",
+    "-XX:ReservedCodeCacheSize=384m",
+    "-Xss4m",
+    `-XX:ErrorFile=${join(folder, "crash.log")}`,
+    `-Djava.io.tmpdir=${folder}`,
+    `-Dderby.stream.error.file=${join(folder, "derby.log")}`,
+    `-Dlog4j2.configurationFile=${pathToFileURL(join(folder, "log4j2.properties"))}`,
+    "-Dfile.encoding=UTF-8",
+    ...proxyOptions(),
+    "-cp",
+    [classPath(runtime), config["spark.driver.extraClassPath"] ?? []].flat().join(delimiter),
+  ];
+}
+
+/** Options that may hold secrets, as the text of a Java argument file. */
+export function privateOptions({ config }: Settings): string {
+  return config["spark.driver.extraJavaOptions"] ?? "";
+}
+
+/** Java ignores the proxy variables, and needs them to fetch `packages`. */
+function proxyOptions(): string[] {
+  const variable = (name: string): string => process.env[name] || process.env[name.toUpperCase()] || "";
+  const options = ["http", "https"].flatMap((scheme) => {
+    const address = variable(`${scheme}_proxy`);
+    if (!URL.canParse(address)) return [];
+    const { hostname, port } = new URL(address);
+    return [`-D${scheme}.proxyHost=${hostname}`, `-D${scheme}.proxyPort=${port || 80}`];
+  });
+  const direct = variable("no_proxy")
+    .split(/[\s,]+/)
+    .filter(Boolean);
+  const patterns = ["localhost", "127.*", ...direct.flatMap((host) => [host, `*.${host.replace(/^\*?\./, "")}`])];
+  return options.length > 0 ? [...options, `-Dhttp.nonProxyHosts=${patterns.join("|")}`] : [];
+}

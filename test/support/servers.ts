@@ -1,0 +1,69 @@
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { rename, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { type LocalOptions, type LocalServer, startLocal } from "../../src/local/index.js";
+import { install } from "../../src/local/install/install.js";
+import { type Release, sparkRelease } from "../../src/local/install/releases.js";
+import { toSettings } from "../../src/local/options.js";
+import { runtimeAt } from "../../src/local/runtime.js";
+import { launch } from "../../src/local/server.js";
+
+const OLDER_SPARKS: Record<string, Release> = {
+  "3.5": sparkRelease("3.5.7", "80e36514e0c5c126d35a26adf4f405cd4a69de96a8ea8a3c1e9a65fce2fb4eaa"),
+  "4.0": sparkRelease("4.0.5", "a0d44b0e7faf0458ad83b7aa664e7ed8b96beed8a55d66ce3b0dfac2309dfca6"),
+};
+
+/** Spark 3.5 ships without its Connect server. */
+const CONNECT_JAR = {
+  name: "spark-connect_2.12-3.5.7.jar",
+  folder: "https://repo.maven.apache.org/maven2/org/apache/spark/spark-connect_2.12/3.5.7",
+  sha256: "15366e21273a874c760b51fa00743a2acb8fa78642cc35d7a076a3ade0c5eef6",
+};
+
+/** Spark 3.5 always binds the wildcard address and checks no token, so this makes loopback the JVM's wildcard. */
+const WILDCARD_IS_LOOPBACK = `
+  java.lang.reflect.Field impl = java.net.InetAddress.class.getDeclaredField("impl");
+  impl.setAccessible(true);
+  java.lang.reflect.Field wildcard = impl.get(null).getClass().getDeclaredField("anyLocalAddress");
+  wildcard.setAccessible(true);
+  wildcard.set(impl.get(null), java.net.InetAddress.getByName("127.0.0.1"));`;
+
+export interface ServerOptions extends LocalOptions {
+  /** "3.5" or "4.0". Default: the version under test (SPARKVERB_TEST_SPARK), else the embedded Spark's. */
+  version?: string | undefined;
+  /** Default: "local[2]". */
+  master?: string;
+}
+
+/** A server for one test's own use. Stop it when done; it also ends with this process. */
+export async function startServer(options: ServerOptions = {}): Promise<LocalServer> {
+  const { version = process.env.SPARKVERB_TEST_SPARK, master = "local[2]", ...rest } = options;
+  if (!version || version === "4.3") return startLocal({ master, ...rest });
+  const isOldest = version === "3.5";
+  return launch({
+    runtime: await runtimeAt(await installSpark(version)),
+    settings: toSettings(master, rest),
+    // These servers live for a few short queries, which the quick compiler serves with half the work.
+    javaOptions: () => ["-XX:TieredStopAtLevel=1", ...(isOldest ? ["-Djava.net.preferIPv4Stack=true"] : [])],
+    prelude: isOldest ? WILDCARD_IS_LOOPBACK : undefined,
+  });
+}
+
+/** The home of an older Spark in the user's cache, downloaded if need be. */
+export async function installSpark(version: string): Promise<string> {
+  const release = OLDER_SPARKS[version];
+  if (!release) throw new Error(`There is no test Spark ${version}. Choose from ${Object.keys(OLDER_SPARKS)}.`);
+  const home = await install(release);
+  const jar = join(home, "jars", CONNECT_JAR.name);
+  if (version === "3.5" && !existsSync(jar)) {
+    const response = await fetch(`${CONNECT_JAR.folder}/${CONNECT_JAR.name}`);
+    const bytes = new Uint8Array(await response.arrayBuffer());
+    if (createHash("sha256").update(bytes).digest("hex") !== CONNECT_JAR.sha256) {
+      throw new Error(`${CONNECT_JAR.name} has the wrong checksum (HTTP status ${response.status}).`);
+    }
+    await writeFile(`${jar}.${process.pid}`, bytes);
+    await rename(`${jar}.${process.pid}`, jar);
+  }
+  return home;
+}
