@@ -56,8 +56,16 @@ export function createEncoder(fields: readonly Field[]): StreamEncoder {
 }
 
 function batchOfRows(rows: ArrayLike<unknown>, fields: readonly Field[], options: EncodeOptions): ArrowBatch {
-  const columns = explained(options, () => splitFields(rows, fields, false));
-  return batchOf(columns, rows.length, fields, options);
+  return batchOf(valuesOfRows(rows, fields, options), rows.length, fields, options);
+}
+
+function batchOfColumns(columns: NamedColumns, fields: readonly Field[], options: EncodeOptions): ArrowBatch {
+  return batchOf(valuesOfColumns(columns, fields), lengthOfColumns(columns), fields, options);
+}
+
+/** One array for each field. */
+export function valuesOfRows(rows: ArrayLike<unknown>, fields: readonly Field[], options: EncodeOptions): unknown[][] {
+  return explained(options, () => splitFields(rows, fields, false));
 }
 
 /** A batch from one array for each field. */
@@ -71,7 +79,8 @@ export function batchOf(
   return { length, columns: explained(options, () => fields.map(write)) };
 }
 
-export function batchOfColumns(columns: NamedColumns, fields: readonly Field[], options: EncodeOptions): ArrowBatch {
+/** One array for each field; a field with no column gets nulls. */
+export function valuesOfColumns(columns: NamedColumns, fields: readonly Field[]): ArrayLike<unknown>[] {
   const length = lengthOfColumns(columns);
   const names = new Set(fields.map(({ name }) => name));
   const unknown = Object.keys(columns).find((name) => !names.has(name));
@@ -79,8 +88,7 @@ export function batchOfColumns(columns: NamedColumns, fields: readonly Field[], 
     const message = `The schema has no column ${showValue(unknown)}. ${suggest(unknown, [...names])}`;
     throw new SparkverbError("SCHEMA_MISMATCH", message);
   }
-  const values = fields.map(({ name }) => (Object.hasOwn(columns, name) && columns[name]) || new Array(length));
-  return batchOf(values, length, fields, options);
+  return fields.map(({ name }) => (Object.hasOwn(columns, name) && columns[name]) || new Array(length));
 }
 
 /** The length that all the columns must share. */
