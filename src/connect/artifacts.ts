@@ -18,7 +18,12 @@ function* requests(session: RemoteSession, name: string, bytes: Uint8Array): Gen
     const data = bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
     return { data, crc: BigInt(crc32(data)) };
   };
-  const count = Math.max(1, Math.ceil(bytes.length / CHUNK_BYTES));
+  const count = Math.ceil(bytes.length / CHUNK_BYTES);
+  if (count <= 1) {
+    // Spark never closes a chunked artifact that has only its first chunk.
+    yield { ...session.header, payload: { case: "batch", value: { artifacts: [{ name, data: chunk(0) }] } } };
+    return;
+  }
   const begin = { name, totalBytes: BigInt(bytes.length), numChunks: BigInt(count), initialChunk: chunk(0) };
   yield { ...session.header, payload: { case: "beginChunk", value: begin } };
   for (let index = 1; index < count; index++)

@@ -44,10 +44,12 @@ export class Channel {
   }
 
   async #connect(): Promise<Client> {
-    // Calls that are under way on the old connection go on: a server that drains one lets them finish.
-    this.#client?.close();
-    const client = this.#create();
-    this.#client = client;
+    // An idle client is kept, as it remembers when the server has asked for fewer pings.
+    if (this.#client?.getChannel().getConnectivityState(false) !== connectivityState.IDLE) {
+      this.#client?.close();
+      this.#client = this.#create();
+    }
+    const client = this.#client;
     this.generation++;
     const channel = client.getChannel();
     const deadline = Date.now() + this.#timeoutMs;
@@ -84,6 +86,7 @@ function channelOptions({ keepAlive, isLoopback, maxMessageBytes }: Endpoint, tl
     "grpc.enable_retries": 0,
     "grpc.enable_channelz": 0,
     "grpc.use_local_subchannel_pool": 1,
+    "grpc.dns_min_time_between_resolutions_ms": 0,
     "grpc.service_config_disable_resolution": 1,
     // Through a proxy, a token meant for loopback would leave the machine.
     "grpc.enable_http_proxy": isLoopback ? 0 : 1,
