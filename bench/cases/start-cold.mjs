@@ -5,7 +5,13 @@ import { dirname, join } from "node:path";
 import { firstResult, nodeScript, script } from "../shared/script.mjs";
 
 const PYTHON_PROGRAM = `
+from pyspark import SparkContext
 from pyspark.sql import SparkSession
+from pyspark.sql.connect.client import DefaultChannelBuilder
+
+# Left alone, PySpark dials port 15002, where some other server may be listening.
+service = "org.apache.spark.sql.connect.service.SparkConnectService"
+DefaultChannelBuilder.default_port = staticmethod(lambda: getattr(SparkContext._jvm, service).localPort())
 spark = (SparkSession.builder.remote("local")
     .config("spark.connect.grpc.binding.address", "127.0.0.1")
     .config("spark.connect.grpc.binding.port", "0")
