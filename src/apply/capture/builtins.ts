@@ -1,0 +1,63 @@
+import { builtinModules } from "node:module";
+import { runInNewContext } from "node:vm";
+import { requireBuiltin } from "./inspect.js";
+
+/** How a worker reaches a value that every Node has. From the global object when `module` is empty. */
+export interface Builtin {
+  readonly module: string;
+  readonly path: string[];
+}
+
+/** Node's own globals that are enumerable, as those that a program adds are. */
+const ENUMERABLE_GLOBALS = new Set(
+  `global setTimeout clearTimeout setInterval clearInterval setImmediate clearImmediate queueMicrotask structuredClone
+  atob btoa performance fetch crypto navigator localStorage sessionStorage`.split(/\s+/),
+);
+
+export const isUserGlobal = (name: string): boolean =>
+  Object.prototype.propertyIsEnumerable.call(globalThis, name) && !ENUMERABLE_GLOBALS.has(name);
+
+const known = new Map<unknown, Builtin>();
+const indexed = new Set<string>();
+let seenLoads = 0;
+
+/** Indexes a value, its members, and their prototypes' members. Getters are left alone, as they load or warn. */
+function index(roots: [unknown, Builtin][]): void {
+  let level = roots;
+  for (let depth = 0; level.length > 0; depth++) {
+    const next: [unknown, Builtin][] = [];
+    for (const [value, { module, path }] of level) {
+      if ((Object(value) !== value && typeof value !== "symbol") || known.has(value)) continue;
+      known.set(value, { module, path });
+      if (typeof value === "symbol" || value === globalThis) continue;
+      const all = depth === 0 || path.at(-1) === "prototype";
+      for (const key of all ? Object.getOwnPropertyNames(value) : ["prototype"]) {
+        if (key.startsWith("_") || key === "mainModule") continue;
+        next.push([Object.getOwnPropertyDescriptor(value, key)?.value, { module, path: [...path, key] }]);
+      }
+    }
+    level = next;
+  }
+}
+
+/** Adds the built-in modules that the program has loaded since the last call. */
+export function indexBuiltins(): void {
+  if (known.size === 0) {
+    const standard = runInNewContext("Object.getOwnPropertyNames(globalThis)") as string[];
+    const added = "Buffer process URL URLSearchParams TextEncoder TextDecoder structuredClone performance atob btoa";
+    const names = [...standard, ...added.split(" ")];
+    index(names.map((name) => [Reflect.get(globalThis, name), { module: "", path: [name] }]));
+    const { value: fetch } = Object.getOwnPropertyDescriptor(globalThis, "fetch") ?? {};
+    index([[fetch, { module: "", path: ["fetch"] }]]);
+  }
+  const loads = (process as { moduleLoadList?: string[] }).moduleLoadList ?? [];
+  for (const load of loads.slice(seenLoads)) {
+    const module = load.replace("NativeModule ", "");
+    if (indexed.has(module) || module.startsWith("_") || !builtinModules.includes(module)) continue;
+    indexed.add(module);
+    index([[requireBuiltin(module), { module, path: [] }]]);
+  }
+  seenLoads = loads.length;
+}
+
+export const builtinOf = (value: unknown): Builtin | undefined => known.get(value);

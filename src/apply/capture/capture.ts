@@ -1,0 +1,61 @@
+import { SparkverbError, showValue } from "../../errors.js";
+import { originOfStub } from "../from-module.js";
+import type { Job, Rule } from "../job.js";
+import { checkWorkerOptions, type ExecutorOptions, type WorkerOptions } from "../options.js";
+import type { ModuleRequest } from "./imports.js";
+import { folderOf, internalsOf, scriptOf } from "./inspect.js";
+import { pack } from "./pack.js";
+
+/** A function and its data as they were when the user made the call. */
+export interface Captured {
+  readonly call: Job["call"];
+  /** Names the step in queries and logs. It holds none of the function's text or data. */
+  readonly label: string;
+  readonly program: string;
+  readonly context: string | undefined;
+  readonly items: readonly string[] | undefined;
+  readonly modules: readonly ModuleRequest[];
+  readonly packages: readonly string[];
+  /** Where packages are looked for. */
+  readonly folders: readonly string[];
+  readonly worker: WorkerOptions;
+}
+
+export function capture(
+  call: Job["call"],
+  fn: unknown,
+  { context, packages = [], worker = {} }: ExecutorOptions<unknown>,
+  { rule, items }: { rule?: Rule | undefined; items?: readonly unknown[] } = {},
+): Captured {
+  if (typeof fn !== "function") {
+    throw new SparkverbError("INVALID_ARGUMENT", `${call} takes a function, but got ${showValue(fn)}.`);
+  }
+  if (
+    !Array.isArray(packages) ||
+    !packages.every((each) => each instanceof URL || (typeof each === "string" && each))
+  ) {
+    const message = `The option packages must be an array of names and folders, but is ${showValue(packages)}.`;
+    throw new SparkverbError("INVALID_ARGUMENT", message);
+  }
+  checkWorkerOptions(worker);
+  const modules: ModuleRequest[] = [];
+  const name = typeof fn.name === "string" && /^[\w$]{1,60}$/.test(fn.name) ? fn.name : "";
+  return {
+    call,
+    label: `${call}(${name})`,
+    program: pack({ fn, rule }, "", `The function given to ${call}`, modules),
+    context: context === undefined ? undefined : pack(context, "context", `The context of ${call}`, modules),
+    items: items && Array.from(items, (item, i) => pack(item, `items[${i}]`, "An item of map", modules)),
+    modules,
+    packages: packages.map(String),
+    folders: packages.length > 0 ? [homeOf(fn), process.cwd()] : [],
+    worker: structuredClone(worker),
+  };
+}
+
+function homeOf(fn: object): string {
+  const stub = originOfStub(fn);
+  if (stub) return folderOf({ url: stub.specifier });
+  const { location } = internalsOf(fn);
+  return folderOf(location && scriptOf(location.scriptId));
+}

@@ -1,0 +1,143 @@
+import type { Debugger, Runtime, Session } from "node:inspector";
+import { createRequire } from "node:module";
+import { dirname, isAbsolute } from "node:path";
+import { fileURLToPath } from "node:url";
+import { SparkverbError } from "../../errors.js";
+
+/** A copy of the variables of one scope around a function. */
+export interface Scope {
+  readonly description: string;
+  readonly object: Readonly<Record<string, unknown>>;
+}
+
+/** What V8 knows of a function and JS does not show. */
+export interface Internals {
+  /** Absent for native and bound functions. */
+  readonly location: Debugger.Location | undefined;
+  /** Innermost first, without the global object. */
+  readonly scopes: readonly Scope[];
+  readonly bound: { readonly target: unknown; readonly receiver: unknown; readonly args: unknown[] } | undefined;
+}
+
+export interface Script {
+  readonly url: string;
+  readonly source: string;
+  readonly startLine: number;
+  readonly startColumn: number;
+  readonly sourceMapURL: string | undefined;
+}
+
+const GROUP = "sparkverb";
+export const requireBuiltin = (name: string): unknown => createRequire(process.execPath)(`node:${name}`);
+
+/** Values pass between the program and the inspector through this object. */
+const tray: Record<string, unknown> = {};
+let connected: { session: Session; trayId: string | undefined } | undefined;
+const scripts = new Map<string, Script>();
+
+/** A session in the same thread answers before `post` returns. */
+function post<Reply>(session: Session, method: string, params: object = {}): Reply {
+  let outcome: [Error | null, unknown] = [new Error(`The inspector did not answer ${method}.`), undefined];
+  session.post(method, params, (error, reply) => {
+    outcome = [error, reply];
+  });
+  if (outcome[0]) throw outcome[0];
+  return outcome[1] as Reply;
+}
+
+function connection(): NonNullable<typeof connected> {
+  if (connected) return connected;
+  Reflect.set(globalThis, Symbol.for(GROUP), tray);
+  try {
+    const session = new (requireBuiltin("inspector") as { Session: typeof Session }).Session();
+    session.connect();
+    const expression = `globalThis[Symbol.for("${GROUP}")]`;
+    const trayId = post<Runtime.EvaluateReturnType>(session, "Runtime.evaluate", { expression }).result.objectId;
+    if (!trayId) throw new Error("The program does not run in the main context.");
+    connected = { session, trayId };
+    return connected;
+  } catch (cause) {
+    const message = "Inline functions are read with node:inspector, which is not available here. Use fromModule().";
+    throw new SparkverbError("CANNOT_SHIP", message, { cause });
+  } finally {
+    Reflect.deleteProperty(globalThis, Symbol.for(GROUP));
+  }
+}
+
+export function internalsOf(fn: object): Internals {
+  const { session, trayId } = connection();
+  const onTray = (functionDeclaration: string, args: Runtime.CallArgument[] = []): Runtime.RemoteObject =>
+    post<Runtime.CallFunctionOnReturnType>(session, "Runtime.callFunctionOn", {
+      objectId: trayId,
+      objectGroup: GROUP,
+      functionDeclaration,
+      arguments: args,
+    }).result;
+  try {
+    tray.value = fn;
+    const { internalProperties = [] } = post<Runtime.GetPropertiesReturnType>(session, "Runtime.getProperties", {
+      objectId: onTray("function () { return this.value; }").objectId,
+      ownProperties: true,
+    });
+    const find = (name: string): Runtime.RemoteObject | undefined =>
+      internalProperties.find((property) => property.name === name)?.value;
+    const fetch = (name: string): unknown => {
+      const remote = find(name);
+      if (!remote) return undefined;
+      const { objectId, value, unserializableValue } = remote;
+      onTray("function (value) { this.value = value; }", [{ objectId, value, unserializableValue }]);
+      return tray.value;
+    };
+    const target = fetch("[[TargetFunction]]");
+    return {
+      location: find("[[FunctionLocation]]")?.value,
+      scopes: Array.from((fetch("[[Scopes]]") ?? []) as Scope[]).filter(({ description }) => description !== "Global"),
+      bound: target ? { target, receiver: fetch("[[BoundThis]]"), args: fetch("[[BoundArgs]]") as [] } : undefined,
+    };
+  } finally {
+    tray.value = undefined;
+    post(session, "Runtime.releaseObjectGroup", { objectGroup: GROUP });
+  }
+}
+
+/** A script as V8 runs it, after any loader has changed it. The first look at each takes some 50 ms. */
+export function scriptOf(scriptId: string): Script | undefined {
+  if (scripts.has(scriptId)) return scripts.get(scriptId);
+  const { session } = connection();
+  let found: Debugger.ScriptParsedEventDataType | undefined;
+  session.on("Debugger.scriptParsed", ({ params }) => {
+    if (params.scriptId === scriptId) found = params;
+  });
+  try {
+    post(session, "Debugger.enable");
+    if (!found) return undefined;
+    const { url, startLine, startColumn, sourceMapURL } = found;
+    const { scriptSource } = post<Debugger.GetScriptSourceReturnType>(session, "Debugger.getScriptSource", {
+      scriptId,
+    });
+    scripts.set(scriptId, { url, startLine, startColumn, sourceMapURL, source: scriptSource });
+    return scripts.get(scriptId);
+  } finally {
+    session.removeAllListeners("Debugger.scriptParsed");
+    post(session, "Debugger.disable");
+  }
+}
+
+/** Where a function's text starts in its script. V8's location is somewhere inside it, or just before a class. */
+export function offsetOf(text: string, { lineNumber, columnNumber = 0 }: Debugger.Location, script: Script): number {
+  const line = lineNumber - script.startLine;
+  const breaks = /\r\n?|[\n\u2028\u2029]/g;
+  for (let i = 0; i < line; i++) breaks.exec(script.source);
+  const offset = breaks.lastIndex + columnNumber - (line === 0 ? script.startColumn : 0);
+  return script.source.indexOf(text, Math.max(0, offset - text.length + 1));
+}
+
+export function pathOf(url: string): string {
+  return url.startsWith("file:") ? fileURLToPath(url) : url;
+}
+
+/** The folder from which a script's imports are resolved. */
+export function folderOf(script: Pick<Script, "url"> | undefined): string {
+  const path = pathOf(script?.url ?? "");
+  return isAbsolute(path) ? dirname(path) : process.cwd();
+}

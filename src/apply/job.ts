@@ -1,0 +1,42 @@
+import type { Field } from "../types/spark-type.js";
+
+/** What a worker is to do with a partition. Files are named by their content, and lie beside the worker's own. */
+export interface Job {
+  readonly call: "apply" | "applyBatches" | "mapRows" | "applyCollect" | "map";
+  /** The input's columns, as far as the client knows them. */
+  readonly input: readonly Field[];
+  readonly keys: readonly string[];
+  /** The columns that the function gives, without the keys. */
+  readonly output: readonly Field[];
+  /** A packed `Program`, in place when it is small. */
+  readonly program: { readonly json: string } | { readonly file: string };
+  readonly context?: string | undefined;
+  /** The packed items of `spark.map`, after a table of uint32: where each starts, and where the last ends. */
+  readonly items?: string | undefined;
+  readonly bundle?: string | undefined;
+  readonly packages: readonly { readonly name: string; readonly file: string }[];
+}
+
+export type Test =
+  | { readonly kind: "oneOf"; readonly values: readonly unknown[] }
+  | { readonly kind: "above" | "below"; readonly limit: number | bigint | Date; readonly inclusive: boolean }
+  | { readonly kind: "multipleOf"; readonly step: number | bigint }
+  | { readonly kind: "length"; readonly least: number; readonly most: number }
+  | { readonly kind: "pattern"; readonly pattern: RegExp; readonly format: string }
+  | { readonly kind: "url" }
+  | { readonly kind: "refine"; readonly passes: (value: unknown) => unknown };
+
+/** What a zod schema asks of a value besides its Spark type. */
+export interface Rule {
+  readonly tests: readonly Test[];
+  readonly members: readonly (readonly [name: string, rule: Rule])[];
+  /** For the elements of an array, or the values of a Map. */
+  readonly each: Rule | undefined;
+  /** Set only on those: the Arrow writer refuses a null in a column or a member that needs a value. */
+  readonly required: boolean;
+}
+
+export interface Program {
+  readonly fn: (input: unknown, info: object) => unknown;
+  readonly rule: Rule | undefined;
+}

@@ -1,0 +1,86 @@
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { readdir, readFile, stat } from "node:fs/promises";
+import { basename, dirname, isAbsolute, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { SparkverbError, showValue } from "../errors.js";
+import { type Blob, blobOf } from "../jvm/bridge.js";
+
+const MAX_BYTES = 2 ** 30;
+
+export interface Package {
+  readonly name: string;
+  readonly folder: string;
+}
+
+type Manifest = { name?: string } & {
+  [Kind in "dependencies" | "optionalDependencies" | "peerDependencies"]?: Record<string, string>;
+};
+
+function manifestOf(folder: string): Manifest {
+  const file = join(folder, "package.json");
+  try {
+    return existsSync(file) ? JSON.parse(readFileSync(file, "utf8").replace(/^\uFEFF/, "")) : {};
+  } catch (cause) {
+    throw new SparkverbError("MALFORMED_FILE", `${file} is not JSON: ${(cause as Error).message}`, { cause });
+  }
+}
+
+/** Looks in each node_modules from a folder up, as Node does. */
+function installed(name: string, from: string): string | undefined {
+  for (let folder = from; ; folder = dirname(folder)) {
+    if (existsSync(join(folder, "node_modules", name))) return realpathSync(join(folder, "node_modules", name));
+    if (folder === dirname(folder)) return undefined;
+  }
+}
+
+/** An entry of the option `packages`. A name is looked for from each of `folders` in turn. */
+export function findPackage(entry: string, folders: readonly string[]): Package {
+  if (entry.startsWith("file:") || entry.startsWith(".") || isAbsolute(entry)) {
+    const path = entry.startsWith("file:") ? fileURLToPath(entry) : resolve(entry);
+    if (!existsSync(`${path}/.`)) throw new SparkverbError("FILE_NOT_FOUND", `packages: there is no folder ${path}.`);
+    return { name: manifestOf(path).name ?? basename(path), folder: realpathSync(path) };
+  }
+  const folder = folders.map((from) => installed(entry, from)).find(Boolean);
+  if (folder) return { name: entry, folder };
+  const message = `packages: ${showValue(entry)} is not installed in ${folders[0]} or above. Install it, or give its folder.`;
+  throw new SparkverbError("MISSING_DEPENDENCY", message);
+}
+
+/** Where each folder goes: dependencies at the top, but under their dependant when another version is there. */
+function layOut(root: Package): Map<string, string> {
+  const layout = new Map([[`node_modules/${root.name}`, root.folder]]);
+  for (const [place, folder] of layout) {
+    const { dependencies, optionalDependencies, peerDependencies } = manifestOf(folder);
+    for (const name of Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies })) {
+      const source = installed(name, folder);
+      const parts = `/${place}`.split("/node_modules/");
+      const lookups = parts.map((_, i) => [...parts.slice(0, parts.length - i), name].join("/node_modules/").slice(1));
+      const seen = lookups.find((lookup) => layout.has(lookup));
+      if (source && layout.get(seen ?? "") !== source) layout.set(lookups.at(seen ? 0 : -1) as string, source);
+    }
+  }
+  return layout;
+}
+
+/** A package with its dependencies: a line of JSON with each file's path, size and mode, and then their bytes. */
+export async function archiveOf(root: Package): Promise<Blob> {
+  const index: [path: string, size: number, mode: number][] = [];
+  const contents: Buffer[] = [];
+  let total = 0;
+  async function add(place: string, path: string, above: readonly number[]): Promise<void> {
+    // A link that leads nowhere has nothing to ship.
+    const found = await stat(path).catch(() => undefined);
+    if (found?.isDirectory() && !above.includes(found.ino)) {
+      const names = (await readdir(path)).filter((name) => name !== "node_modules" && name !== ".git").sort();
+      for (const name of names) await add(`${place}/${name}`, join(path, name), [...above, found.ino]);
+    } else if (found?.isFile()) {
+      total += found.size;
+      if (total > MAX_BYTES) throw new SparkverbError("LIMIT_EXCEEDED", `The package ${root.name} is over 1 GB.`);
+      const bytes = await readFile(path);
+      index.push([place, bytes.length, found.mode & 0o100 ? 0o755 : 0o644]);
+      contents.push(bytes);
+    }
+  }
+  for (const [place, folder] of layOut(root)) await add(place, folder, []);
+  return blobOf(Buffer.concat([Buffer.from(`${JSON.stringify(index)}\n`), ...contents]), "package");
+}

@@ -1,0 +1,88 @@
+import type { SparkClient } from "../connect/client.js";
+import type { RunOptions } from "../connect/options.js";
+import { SparkverbError } from "../errors.js";
+import { type Blob, Bridge, blobOf } from "../jvm/bridge.js";
+import { fieldsToJson } from "../types/json-schema.js";
+import type { Captured } from "./capture/capture.js";
+import type { Job } from "./job.js";
+import { launchOf, type WorkerOptions } from "./options.js";
+import { WORKER_SOURCE } from "./worker.generated.js";
+
+/** A program up to this size rides with its tasks, which saves a round trip and a broadcast. */
+const INLINE_CHARACTERS = 32_768;
+const MAX_ITEM_BYTES = 2 ** 30;
+const SEND_ATTEMPTS = 3;
+
+const runtime = blobOf(WORKER_SOURCE, "cjs");
+
+export interface StepView extends Pick<Job, "input" | "keys" | "output"> {
+  readonly name: string;
+  /** Gives the columns of `input`, each group whole in one partition and its rows together. */
+  readonly sql: string;
+  readonly captured: Captured;
+  readonly workerDefaults: WorkerOptions;
+}
+
+function itemsFile(items: readonly string[]): Buffer {
+  const bounds = new Uint32Array(items.length + 1);
+  let end = bounds.byteLength;
+  for (const [i, item] of [...items, ""].entries()) {
+    bounds[i] = end;
+    end += Buffer.byteLength(item);
+  }
+  if (end > MAX_ITEM_BYTES) {
+    throw new SparkverbError("LIMIT_EXCEEDED", "The items of map are over 1 GB. Pass what they share as `context`.");
+  }
+  return Buffer.concat([new Uint8Array(bounds.buffer), ...items.map((item) => Buffer.from(item))]);
+}
+
+/** Creates the view that runs a function, first sending whatever of its code and data the session lacks. */
+export async function createStepView(client: SparkClient, view: StepView, options: RunOptions): Promise<void> {
+  const { name, sql, input, keys, output, captured } = view;
+  const blobs = new Map([[runtime.name, runtime]]);
+  const attach = (blob: Blob): string => blobs.set(blob.name, blob) && blob.name;
+
+  const packages: Job["packages"][number][] = [];
+  for (const entry of captured.packages) {
+    const { findPackage, archiveOf } = await import("./packages.js");
+    const found = findPackage(entry, captured.folders);
+    if (packages.some(({ name }) => name === found.name)) continue;
+    packages.push({ name: found.name, file: attach(await archiveOf(found)) });
+  }
+  const { call, program, context, items, modules } = captured;
+  const shipped = packages.map((each) => each.name);
+  const job: Job = {
+    call,
+    input,
+    keys,
+    output,
+    program: program.length <= INLINE_CHARACTERS ? { json: program } : { file: attach(blobOf(program, "json")) },
+    context: context && attach(blobOf(context, "json")),
+    items: items && attach(blobOf(itemsFile(items), "items")),
+    bundle: modules.length > 0 ? attach(await (await import("./bundle.js")).bundle(modules, shipped)) : undefined,
+    packages,
+  };
+  // The embedded Spark inherits this process's environment, whose NODE_OPTIONS are not meant for workers.
+  const embedded = client.isLocal ? { node: process.execPath, env: { NODE_OPTIONS: "" } } : {};
+  const launch = launchOf([embedded, view.workerDefaults, captured.worker]);
+  const request = {
+    op: "step",
+    name,
+    sql,
+    label: captured.label,
+    keys: keys.map((key) => input.findIndex((field) => field.name === key)),
+    attachKeys: keys.length > 0 && call !== "applyCollect",
+    output: JSON.parse(fieldsToJson(output)),
+    launch: { ...launch, runtime: runtime.name, session: client.sessionId },
+    job: JSON.stringify(job),
+    blobs: [...blobs.keys()],
+  };
+  const bridge = Bridge.of(client);
+  // The driver keeps only recent blobs, so other steps made at the same time can push one out.
+  for (let attempt = 0; attempt <= SEND_ATTEMPTS; attempt++) {
+    const missing = (await bridge.call(request, options)) as string[];
+    if (missing.length === 0) return;
+    for (const each of missing) await bridge.put(blobs.get(each) as Blob, options);
+  }
+  throw new SparkverbError("LIMIT_EXCEEDED", `${call}: too many functions are being sent at once. Run fewer together.`);
+}

@@ -1,0 +1,129 @@
+import { serialize } from "node:v8";
+import { lengthOfColumns, type NamedColumns } from "../../arrow/encode.js";
+import { rowBuilder } from "../../arrow/row-shape.js";
+import { SparkverbError, showValue } from "../../errors.js";
+import { isList, isRecord, setOwn } from "../../types/js-value.js";
+import type { Row } from "../../types/spark-type.js";
+import type { Job, Program } from "../job.js";
+import type { Input, Piece } from "./input.js";
+import type { Output } from "./output.js";
+
+/** One group, or one ungrouped partition, and what is to be done with it. */
+export interface Turn {
+  readonly job: Job;
+  readonly fn: Program["fn"];
+  readonly info: { readonly key: Row; readonly partition: number; readonly context: unknown };
+  readonly input: Input;
+  readonly output: Output;
+  /** An item of `spark.map`. */
+  item(index: number): Promise<unknown>;
+}
+
+const COLLECTED_ROWS = 1000;
+
+const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
+
+async function allRows(input: Input): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (let piece = await input.nextPiece(); piece; piece = await input.nextPiece()) {
+    piece.batch.rows(rows, piece.start, piece.end);
+  }
+  return rows;
+}
+
+/** Hands each item of a function's result to `take`, waiting only when that gives a promise. */
+async function forEach(result: unknown, take: (item: unknown) => false | Promise<void>): Promise<void> {
+  if (typeof result === "object" && result !== null && Symbol.asyncIterator in result) {
+    for await (const item of result as AsyncIterable<unknown>) await take(item);
+  } else if (typeof result === "object" && result !== null && Symbol.iterator in result) {
+    for (const item of result as Iterable<unknown>) {
+      const taken = take(item);
+      if (taken) await taken;
+    }
+  } else {
+    const remedy = isRecord(result) ? "Write [row] for one row." : "Return [] for no rows.";
+    const message = `The function must return an array or be a generator, but gave ${showValue(result)}. ${remedy}`;
+    throw new SparkverbError("SCHEMA_MISMATCH", message);
+  }
+}
+
+const emit = (rows: unknown, output: Output): Promise<void> =>
+  forEach(rows, (row) => output.push(row) && output.flush());
+
+function columnsOf({ batch, start, end }: Piece): Row {
+  if (end - start === batch.length) return batch.columns();
+  const columns: Row = {};
+  for (const [i, name] of batch.names.entries()) {
+    setOwn(columns, name, Array.prototype.slice.call(batch.values[i], start, end));
+  }
+  return columns;
+}
+
+/** An object of nothing but arrays is a batch, and any other a row. */
+function isBatch(item: unknown): item is NamedColumns {
+  return isRecord(item) && Object.keys(item).length > 0 && Object.values(item).every(isList);
+}
+
+function rowsOfBatch(item: unknown): unknown {
+  if (Array.isArray(item)) return item;
+  if (!isBatch(item)) return [item];
+  const rows: Row[] = [];
+  rowBuilder(Object.keys(item))(Object.values(item), 0, lengthOfColumns(item), rows);
+  return rows;
+}
+
+function serialized(value: unknown): { value: Uint8Array } {
+  try {
+    return { value: serialize(value) };
+  } catch (error) {
+    const message = `The result cannot go to the client: ${(error as Error).message} Return plain data.`;
+    throw new SparkverbError("CANNOT_SHIP", message);
+  }
+}
+
+export const CALLS: Record<Job["call"], (turn: Turn) => Promise<void>> = {
+  async apply({ fn, info, input, output }) {
+    await emit(await fn(await allRows(input), info), output);
+  },
+
+  async applyBatches({ fn, info, input, output }) {
+    async function* batches(): AsyncGenerator<Row> {
+      while (input.key === info.key) {
+        const piece = await input.nextPiece();
+        if (!piece) return;
+        yield columnsOf(piece);
+      }
+    }
+    const result = await fn(batches(), info);
+    await forEach(isBatch(result) ? [result] : result, (item) => emit(rowsOfBatch(item), output));
+  },
+
+  async mapRows({ fn, info, input, output }) {
+    for (let piece = await input.nextPiece(); piece; piece = await input.nextPiece()) {
+      const rows = piece.batch.rows([], piece.start, piece.end);
+      // The loop that does the work is not async, which V8 optimises better.
+      let next = 0;
+      const runUntilWait = (): PromiseLike<unknown> | undefined => {
+        while (next < rows.length) {
+          const result = fn(rows[next++], info);
+          if (isThenable(result)) return result.then((row) => (output.push(row) ? output.flush() : undefined));
+          if (output.push(result)) return output.flush();
+        }
+        return undefined;
+      };
+      while (next < rows.length) await runUntilWait();
+    }
+  },
+
+  async applyCollect({ fn, info, input, output }) {
+    const rows: unknown[] = [];
+    const send = () => output.push(serialized(rows.splice(0))) && output.flush();
+    await forEach(await fn(await allRows(input), info), (row) => rows.push(row) === COLLECTED_ROWS && send());
+    if (rows.length > 0) await send();
+  },
+
+  async map({ fn, info: { partition: index, context }, output, item }) {
+    output.push(serialized(await fn(await item(index), { index, context })));
+  },
+};

@@ -1,0 +1,62 @@
+import { showValue } from "../../errors.js";
+import type { Rule, Test } from "../job.js";
+
+export interface Breach {
+  readonly path: string;
+  readonly value: unknown;
+  /** Follows "but". */
+  readonly problem: string;
+}
+
+/** The first part of a value that breaks the rule. The value is known to have the right Spark type. */
+export function breachOf(value: unknown, rule: Rule): Breach | undefined {
+  if (value === null || value === undefined) {
+    return rule.required ? { path: "", value, problem: "it must have a value" } : undefined;
+  }
+  for (const [name, member] of rule.members) {
+    const breach = breachOf(Reflect.get(value as object, name), member);
+    if (breach) return { ...breach, path: `.${name}${breach.path}` };
+  }
+  for (const item of rule.each ? (value as unknown[]).values() : []) {
+    const breach = breachOf(item, rule.each as Rule);
+    if (breach) return { ...breach, path: `[]${breach.path}` };
+  }
+  for (const test of rule.tests) {
+    const wanted = unmet(value, test);
+    if (wanted) return { path: "", value, problem: `the schema wants ${wanted}` };
+  }
+  return undefined;
+}
+
+function unmet(value: unknown, test: Test): string | false {
+  const number = value as number;
+  switch (test.kind) {
+    case "oneOf":
+      return !test.values.includes(value) && `one of ${showValue(test.values)}`;
+    case "above": {
+      const passes = test.inclusive ? number >= (test.limit as number) : number > (test.limit as number);
+      return !passes && `${test.inclusive ? "at least" : "more than"} ${showValue(test.limit)}`;
+    }
+    case "below": {
+      const passes = test.inclusive ? number <= (test.limit as number) : number < (test.limit as number);
+      return !passes && `${test.inclusive ? "at most" : "less than"} ${showValue(test.limit)}`;
+    }
+    case "multipleOf": {
+      const times = typeof test.step === "bigint" ? Number(BigInt(number) % test.step !== 0n) / 2 : number / test.step;
+      return Math.abs(times - Math.round(times)) > 1e-9 && `a multiple of ${test.step}`;
+    }
+    case "length": {
+      const length = value instanceof Map ? value.size : (value as string).length;
+      if (length < test.least) return `a length of at least ${test.least}`;
+      return length > test.most && `a length of at most ${test.most}`;
+    }
+    case "pattern":
+      test.pattern.lastIndex = 0;
+      if (test.pattern.test(value as string)) return false;
+      return test.format === "regex" ? `a match of ${test.pattern}` : `the format ${test.format}`;
+    case "url":
+      return !URL.canParse(value as string) && "a URL";
+    case "refine":
+      return !test.passes(value) && "what its refine() accepts";
+  }
+}

@@ -1,0 +1,63 @@
+import { DecodedBatch } from "../../arrow/decode.js";
+import type { ArrowBatch } from "../../arrow/format.js";
+import { IpcReader } from "../../arrow/read-ipc.js";
+import { setOwn } from "../../types/js-value.js";
+import type { Row } from "../../types/spark-type.js";
+import type { Job } from "../job.js";
+import { type Channel, FrameKind } from "./channel.js";
+
+/** Rows of one batch that belong to one group. */
+export interface Piece {
+  readonly batch: DecodedBatch;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** A partition, group by group and piece by piece. An ungrouped partition is one group. */
+export class Input {
+  /** The key of the current group. */
+  key: Row = {};
+  #batch: DecodedBatch | undefined;
+  #groupStarts: ArrayLike<number> = [];
+  #nextStart = 0;
+  #position = 0;
+  #moreBatches = true;
+
+  /** `beforeBatch` runs before each batch but the first is fetched. */
+  constructor(
+    private readonly channel: Channel,
+    private readonly job: Job,
+    private readonly beforeBatch: () => Promise<void>,
+  ) {}
+
+  /** Moves to the next group, past what is left of this one. */
+  async nextGroup(): Promise<boolean> {
+    while (await this.nextPiece());
+    if (this.#position !== this.#groupStarts[this.#nextStart]) return false;
+    this.#nextStart++;
+    const { names, values } = this.#batch as DecodedBatch;
+    this.key = {};
+    for (const name of this.job.keys) setOwn(this.key, name, values[names.indexOf(name)]?.[this.#position]);
+    return true;
+  }
+
+  /** Undefined at the end of the group. */
+  async nextPiece(): Promise<Piece | undefined> {
+    if (this.#moreBatches && this.#position === (this.#batch?.length ?? 0)) await this.#fetch();
+    const batch = this.#batch as DecodedBatch;
+    const start = this.#position;
+    this.#position = this.#groupStarts[this.#nextStart] ?? batch.length;
+    return start < this.#position ? { batch, start, end: this.#position } : undefined;
+  }
+
+  async #fetch(): Promise<void> {
+    const isFirst = this.#batch === undefined;
+    if (!isFirst) await this.beforeBatch();
+    const { kind, numbers, body } = await this.channel.receive();
+    const reader = new IpcReader();
+    const [batch] = Array.from(reader.read(body));
+    this.#batch = new DecodedBatch(batch as ArrowBatch, reader.fields, this.job.input);
+    this.#groupStarts = isFirst && this.job.keys.length === 0 ? [0] : numbers;
+    [this.#nextStart, this.#position, this.#moreBatches] = [0, 0, kind === FrameKind.batch];
+  }
+}

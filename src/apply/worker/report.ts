@@ -1,0 +1,31 @@
+import { inspect, types } from "node:util";
+import { SparkverbError, showValue } from "../../errors.js";
+import type { Row } from "../../types/spark-type.js";
+import type { Job } from "../job.js";
+
+const MAX_MESSAGE = 4000;
+const MAX_CAUSES = 3;
+
+export function describePlace(job: Job, partition: number, key: Row | undefined): string {
+  if (job.call === "map") return `item ${partition}`;
+  if (job.keys.length === 0 || !key) return `partition ${partition}`;
+  return `group ${job.keys.map((name) => `${name} = ${showValue(key[name])}`).join(", ")} (partition ${partition})`;
+}
+
+function account(thrown: unknown, causes = MAX_CAUSES): string {
+  if (!types.isNativeError(thrown) && !(thrown instanceof Error)) return inspect(thrown).slice(0, MAX_MESSAGE);
+  const frames = String(thrown.stack)
+    .split("\n")
+    .filter((line) => /^ {4}at /.test(line) && !/sparkverb-worker|\(node:|at node:/.test(line));
+  const cause = thrown.cause !== undefined && causes > 0 ? [`Caused by ${account(thrown.cause, causes - 1)}`] : [];
+  return [`${thrown.name}: ${thrown.message}`.slice(0, MAX_MESSAGE), ...frames, ...cause].join("\n");
+}
+
+/** An error code, a colon, and a message: what StepFailure.java carries to the client. */
+export function report(thrown: unknown, job: Job, place: string): string {
+  if (thrown instanceof SparkverbError) return `${thrown.code}: ${job.call}: ${thrown.message}`;
+  const failed = `The function given to ${job.call} failed in ${place}: ${account(thrown)}`;
+  if (!/MODULE_NOT_FOUND$/.test(Object(thrown).code)) return `FUNCTION_FAILED: ${failed}`;
+  const missing = /Cannot find \w+ '[^']*'/.exec(failed)?.[0] ?? account(thrown);
+  return `MISSING_DEPENDENCY: ${job.call}: ${missing} on the executors. Install it here, and name it in the option \`packages\`.`;
+}

@@ -1,0 +1,118 @@
+import { createHash, randomUUID } from "node:crypto";
+import type { SparkClient } from "../connect/client.js";
+import type { RunOptions } from "../connect/options.js";
+import { SparkverbError } from "../errors.js";
+
+const PROVIDER = "sparkverb.bridge.Bridge";
+const PIECE_BYTES = 2 << 20;
+
+/** Bytes for the executors, named by their content. */
+export interface Blob {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+}
+
+export function blobOf(content: Uint8Array | string, extension: string): Blob {
+  const bytes = typeof content === "string" ? Buffer.from(content) : content;
+  return { name: `${createHash("sha256").update(bytes).digest("hex").slice(0, 32)}.${extension}`, bytes };
+}
+
+/** What src/jvm/bridge/Bridge.java runs. */
+export type Request = { readonly op: string } & Readonly<Record<string, unknown>>;
+
+interface Reply {
+  value?: unknown;
+  error?: { message: string; stack: string; errorClass?: string | null; sqlState?: string | null };
+}
+
+/** Sends a jar. A refusal is told apart from a broken connection. */
+export async function sendJar(
+  client: SparkClient,
+  name: string,
+  bytes: Uint8Array,
+  options?: RunOptions,
+): Promise<void> {
+  try {
+    await client.addArtifact(`jars/${name}`, bytes, options);
+  } catch (error) {
+    if (!(error instanceof SparkverbError)) throw error;
+    const refused =
+      error.code === "SPARK_ERROR" || error.code === "AUTHENTICATION_FAILED" || error.code === "CONNECTION_FAILED";
+    if (!refused) throw error;
+    // If the server is gone or the token is bad, this says so.
+    await client.schema("SELECT 1", options);
+    throw forbidden(client, error);
+  }
+}
+
+function forbidden(client: SparkClient, cause: SparkverbError): SparkverbError {
+  const message =
+    `Spark at ${client.address} does not take or run uploaded jars, which apply, spark.map, spark.jvm and addJar need. ` +
+    "Use a cluster that allows them; everything else works here without them.";
+  return new SparkverbError("JARS_FORBIDDEN", message, { cause });
+}
+
+const bridges = new WeakMap<SparkClient, Bridge>();
+
+/** The client's end of the Java bridge, whose jar is uploaded on first use. */
+export class Bridge {
+  #installed: Promise<void> | undefined;
+  /** Objects that the client no longer holds. They go with the next call. */
+  readonly unused: string[] = [];
+
+  private constructor(readonly client: SparkClient) {}
+
+  static of(client: SparkClient): Bridge {
+    if (!bridges.has(client)) bridges.set(client, new Bridge(client));
+    return bridges.get(client) as Bridge;
+  }
+
+  get isUsed(): boolean {
+    return this.#installed !== undefined;
+  }
+
+  async #install(): Promise<void> {
+    const { BRIDGE_JAR_BASE64 } = await import("./jar.generated.js");
+    const jar = blobOf(Buffer.from(BRIDGE_JAR_BASE64, "base64"), "jar");
+    await sendJar(this.client, `sparkverb-${jar.name}`, jar.bytes);
+  }
+
+  /** Runs a request on the driver. Its id lets the bridge run it once, even when it is sent again. */
+  async call(request: Request, options: RunOptions = {}, bytes?: Uint8Array): Promise<unknown> {
+    this.#installed ??= this.#install().catch((error) => {
+      this.#installed = undefined;
+      throw error;
+    });
+    await this.#installed;
+    const sent = {
+      id: randomUUID(),
+      request: JSON.stringify({ ...request, release: this.unused.splice(0) }),
+      bytes: bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("base64") : "",
+    };
+    const read = { readType: { case: "dataSource", value: { format: PROVIDER, options: sent } } } as const;
+    let reply: Reply;
+    try {
+      const [column] = await this.client.schema({ relType: { case: "read", value: read } }, options);
+      reply = JSON.parse(column?.name ?? "");
+    } catch (error) {
+      const blocked = /^DATA_SOURCE_NOT_FOUND|PERMISSION|NOT_ALLOWED|^UC_/;
+      throw error instanceof SparkverbError && blocked.test(error.errorClass ?? "")
+        ? forbidden(this.client, error)
+        : error;
+    }
+    if (!reply.error) return reply.value;
+    const { message, stack, errorClass, sqlState } = reply.error;
+    const facts = { errorClass: errorClass ?? undefined, sqlState: sqlState ?? undefined, details: async () => stack };
+    const headline = message.replace(/^[\w.$]+: (?=\[[A-Z_])|;\n['!]?[A-Z+:][\s\S]*/g, "").slice(0, 2000);
+    throw new SparkverbError(request.op === "step" ? "SPARK_ERROR" : "JVM_ERROR", headline, facts);
+  }
+
+  /** Hands a blob to the driver, which broadcasts it. */
+  async put({ name, bytes }: Blob, options: RunOptions): Promise<void> {
+    const count = Math.max(1, Math.ceil(bytes.length / PIECE_BYTES));
+    for (let index = 0; index < count; index++) {
+      const piece = bytes.subarray(index * PIECE_BYTES, (index + 1) * PIECE_BYTES);
+      await this.call({ op: "put", name, index, count }, options, piece);
+    }
+  }
+}
