@@ -19,7 +19,7 @@ const ALLOWED = {
   sql: ["plan", "expr", "types"],
   arrow: ["types"],
   connect: ["types"],
-  local: ["connect", "sql", "types"],
+  local: ["connect", "types"],
   session: ["sql", "arrow", "connect", "plan", "expr", "types"],
   upload: [...CORE, "session"],
   jvm: BELOW_AREAS,
