@@ -22,6 +22,7 @@ export class Channel {
 
   constructor(endpoint: Endpoint, tls: TlsOptions | undefined, timeoutMs: number) {
     const credentials = endpoint.useTls ? tlsCredentials(tls) : ChannelCredentials.createInsecure();
+    limitHandshakes(credentials, timeoutMs);
     const options = channelOptions(endpoint, tls);
     this.#create = () => new Client(`dns:${endpoint.address}`, credentials, options);
     this.#timeoutMs = timeoutMs;
@@ -64,6 +65,20 @@ export class Channel {
       }
     }
   }
+}
+
+/** gRPC never closes a socket whose TLS handshake gets no answer, and such a socket keeps the process alive. */
+function limitHandshakes(credentials: ChannelCredentials, timeoutMs: number): void {
+  const createConnector = credentials._createSecureConnector.bind(credentials);
+  credentials._createSecureConnector = (...args) => {
+    const connector = createConnector(...args);
+    const connect = connector.connect.bind(connector);
+    connector.connect = (socket) => {
+      const timer = setTimeout(() => socket.destroy(), timeoutMs).unref();
+      return connect(socket.unref()).finally(() => clearTimeout(timer));
+    };
+    return connector;
+  };
 }
 
 function tlsCredentials({ ca, cert, key }: TlsOptions = {}): ChannelCredentials {

@@ -22,7 +22,7 @@ export class RpcFailure extends Error {
   ) {
     const { info, retryAfterMs } = readDetails(metadata?.get("grpc-status-details-bin")[0]);
     // A gateway may quote the header that it refuses.
-    super(token && !info ? details.replaceAll(token, "<token>") : details);
+    super(token && !info ? withoutToken(details, token) : details);
     this.code = code;
     this.info = info;
     this.errorClass = info?.errorClass || /^\[([A-Z][\w.]+)\]/.exec(details)?.[1];
@@ -55,6 +55,10 @@ export class RpcFailure extends Error {
 
 export function unavailable(details: string): RpcFailure {
   return new RpcFailure({ code: status.UNAVAILABLE, details });
+}
+
+function withoutToken(text: string, token: string): string {
+  return text.replace(new RegExp(`(?<!\\w)${token.replace(/\W/g, "\\$&")}(?!\\w)`, "g"), "<token>");
 }
 
 function readDetails(trailer: string | Buffer | undefined): Partial<Pick<RpcFailure, "info" | "retryAfterMs">> {

@@ -13,6 +13,7 @@ const CHUNK_BYTES = 4n << 20n;
 const RELEASE_EVERY_BYTES = 8 << 20;
 /** A stream that lasted this long did not fail at once, even if a quiet query put nothing on it. */
 const LASTING_MS = 1000;
+const MOST_IDLE_CUTS = 1000;
 /** Spark ends a stream after two minutes, and drops an operation that then has none for five. */
 const TOUCH_EVERY_MS = 180_000;
 
@@ -29,6 +30,8 @@ export class Operation {
   readonly #tags: string[];
   #stream: ResponseStream<ExecuteResponse> | undefined;
   #streamHasPlan = false;
+  #streamGave = false;
+  #idleCuts = 0;
   #attachedAt = 0;
   #lastResponseId: string | undefined;
   #unreleasedBytes = 0;
@@ -79,6 +82,7 @@ export class Operation {
   #attach(line: Line, signal: AbortSignal): ResponseStream<ExecuteResponse> {
     signal.throwIfAborted();
     this.#attachedAt = performance.now();
+    this.#streamGave = false;
     this.#streamHasPlan = !this.mayHaveStarted;
     if (this.mayHaveStarted) return this.#reattach(line);
     const stream = line.stream("executePlan", {
@@ -108,6 +112,8 @@ export class Operation {
   #take(response: ExecuteResponse): ExecuteResponse {
     this.#session.accept(response);
     this.#waiting = false;
+    this.#streamGave = true;
+    this.#idleCuts = 0;
     this.#lastResponseId = response.responseId;
     const { responseType } = response;
     this.#complete = responseType.case === "resultComplete";
@@ -138,8 +144,10 @@ export class Operation {
       const turnedAway = failure.isRefusal || failure.isSessionLoss;
       if (turnedAway && stream && this.#streamHasPlan && nothingCame) this.mayHaveStarted = false;
       await retries.after(failure, signal);
-    } else if (stream && failure?.retryAfterMs === undefined && this.#lasted()) {
-      // Spark and load balancers both end quiet streams. While the session answers, that is no failure.
+    } else if (!failure && (this.#streamGave || this.#lasted())) {
+      // Spark ends each stream after a time or a size, and expects us back.
+      return this.#session.retries();
+    } else if (stream && failure && this.#wasIdleCut(failure)) {
       await this.#session.verify(signal);
       return this.#session.retries();
     } else if (failure) {
@@ -157,9 +165,14 @@ export class Operation {
     return retries;
   }
 
-  /** Only a stream that waited counts: one that carried the plan may have spent its time sending it. */
   #lasted(): boolean {
-    return !this.#streamHasPlan && performance.now() - this.#attachedAt > LASTING_MS;
+    return performance.now() - this.#attachedAt > LASTING_MS;
+  }
+
+  /** Load balancers cut quiet streams. One that carried the plan may instead have spent its time sending it. */
+  #wasIdleCut(failure: RpcFailure): boolean {
+    if (failure.retryAfterMs !== undefined || this.#streamHasPlan || !this.#lasted()) return false;
+    return ++this.#idleCuts <= MOST_IDLE_CUTS;
   }
 
   /** An interrupt can overtake its plan, so it is repeated until the server shows that it has the plan. */

@@ -31,7 +31,7 @@ test(`${FAULTS} faults at random bytes lose no row, and repeat no row or write`,
   timeout: 120_000 + FAULTS * 5000,
 }, async () => {
   const proxy = await FaultProxy.before(testUrl());
-  const client = await openClient(withParameters(proxy.url, QUICK_PINGS));
+  const client = await openClient(withParameters(proxy.url, QUICK_PINGS), { connectTimeout: 4000 });
   await client.statement(`CREATE TEMPORARY VIEW writes (id INT) USING csv OPTIONS (path '${tempDir()}')`);
   const written: number[] = [];
   const struck = { query: 0, upload: 0, write: 0 };

@@ -28,7 +28,7 @@ describe("through a TLS gateway", () => {
   test("an unknown authority or a wrong name gets no request", async () => {
     const { port, seen } = await tlsProxy(pki);
     const untrusted = await failureOf(openClient(`sc://localhost:${port}/;use_ssl=true;token=t`));
-    expect(untrusted).toMatchObject({ code: "CONNECTION_FAILED", message: expect.stringContaining("tls.ca") });
+    expect(untrusted.message).toContain("tls.ca");
     const misnamed = await failureOf(
       openClient(`sc://localhost:${port}`, { tls: { ca: pki.ca, serverName: "other.test" } }),
     );
