@@ -21,7 +21,14 @@ export type SparkType =
   | { readonly kind: SimpleKind }
   /** With `asBigInt` the values arrive as `bigint`, otherwise as `number`. */
   | { readonly kind: "bigint"; readonly asBigInt?: boolean }
-  | { readonly kind: "decimal"; readonly precision: number; readonly scale: number }
+  /** With `asString` the values arrive as exact text. */
+  | {
+      readonly kind: "decimal";
+      readonly precision: number;
+      readonly scale: number;
+      readonly asBigInt?: boolean;
+      readonly asString?: boolean;
+    }
   | { readonly kind: "array"; readonly element: SparkType }
   | { readonly kind: "map"; readonly key: SparkType; readonly value: SparkType }
   | { readonly kind: "struct"; readonly fields: readonly Field[] }

@@ -1,0 +1,79 @@
+import { invalid, isRecord, operand } from "./arguments.js";
+import { connect } from "./build.js";
+import { wrap } from "./expression.js";
+import { asNode } from "./literal.js";
+import type { BooleanExpr } from "./methods/boolean.js";
+import { type Selected, type Selection, selectFields } from "./selectors.js";
+import type { Condition, Expr, Level, Value, ValueOf } from "./typing.js";
+
+type RowIn<C> = { [K in keyof C]: ValueOf<C[K]> };
+type Choice<C> = Selection<C> | readonly Selection<C>[];
+type Chosen<C, S> = Selected<RowIn<C>, S> & keyof C & string;
+type Each<C, S, Result> = (column: Expr<ValueOf<C[Chosen<C, S>]>, "row">, name: Chosen<C, S>) => Result;
+
+function mapColumns<T>(
+  caller: string,
+  columns: object,
+  selection: unknown,
+  change: (column: never, name: never) => T,
+): [string, T][] {
+  if (!isRecord(columns)) throw invalid(caller, "the first argument must be the callback's columns, c", columns);
+  if (typeof change !== "function") throw invalid(caller, "expected a function of a column", change);
+  const fields = Object.keys(columns).map((name) => ({ name, type: asNode(columns[name]).type, nullable: true }));
+  return selectFields(fields, selection, caller).map(({ name }) => [
+    name,
+    change(columns[name] as never, name as never),
+  ]);
+}
+
+/** Applies a function to several columns, under their own names: `mutate((c) => across(c, ["x", "y"], (x) => x.abs()))`. */
+export function across<C extends object, const S extends Choice<C>, X extends Value>(
+  columns: C,
+  selection: S,
+  change: Each<C, S, X>,
+): { [K in Chosen<C, S>]: X };
+/** Applies several functions to several columns. The results are named `column_function`. */
+export function across<C extends object, const S extends Choice<C>, F extends Record<string, Each<C, S, Value>>>(
+  columns: C,
+  selection: S,
+  changes: F,
+): { [N in keyof F & string as `${Chosen<C, S>}_${N}`]: ReturnType<F[N]> };
+export function across(columns: object, selection: unknown, change: unknown): Record<string, unknown> {
+  if (!isRecord(change)) return Object.fromEntries(mapColumns("across", columns, selection, change as () => unknown));
+  const results = Object.entries(change).map(([label, each]) =>
+    mapColumns("across", columns, selection, each as () => unknown).map(
+      ([name, value]) => [`${name}_${label}`, value] as const,
+    ),
+  );
+  return Object.fromEntries(
+    (results[0] ?? []).flatMap((_, index) => results.map((entries) => entries[index] as readonly [string, unknown])),
+  );
+}
+
+/** True where the test holds for any of the columns. */
+export function ifAny<C extends object, const S extends Choice<C>>(
+  columns: C,
+  selection: S,
+  test: Each<C, S, Condition>,
+): BooleanExpr<boolean | null, Level> {
+  return wrap(
+    connect(
+      "OR",
+      mapColumns("ifAny", columns, selection, test).map(([, result]) => operand("ifAny", result, "boolean")),
+    ),
+  );
+}
+
+/** True where the test holds for all of the columns. */
+export function ifAll<C extends object, const S extends Choice<C>>(
+  columns: C,
+  selection: S,
+  test: Each<C, S, Condition>,
+): BooleanExpr<boolean | null, Level> {
+  return wrap(
+    connect(
+      "AND",
+      mapColumns("ifAll", columns, selection, test).map(([, result]) => operand("ifAll", result, "boolean")),
+    ),
+  );
+}

@@ -1,0 +1,43 @@
+import { parseType } from "../types/ddl.js";
+import type { SparkType } from "../types/spark-type.js";
+import { invalid } from "./arguments.js";
+
+interface CastResults {
+  boolean: boolean;
+  tinyint: number;
+  smallint: number;
+  int: number;
+  bigint: bigint;
+  float: number;
+  double: number;
+  string: string;
+  binary: Uint8Array;
+  date: Date;
+  timestamp: Date;
+  timestamp_ntz: Date;
+}
+
+/** A Spark type, as SQL writes it. */
+export type CastTarget =
+  keyof CastResults | "variant" | `decimal(${string})` | `${"array" | "map" | "struct"}<${string}>`;
+
+export type CastResult<To> = To extends keyof CastResults
+  ? CastResults[To]
+  : To extends `decimal${string}`
+    ? number
+    : To extends `array<${infer Element}>`
+      ? (CastResult<Element> | null)[]
+      : unknown;
+
+function withBigInts(type: SparkType): SparkType {
+  if (type.kind === "array") return { kind: "array", element: withBigInts(type.element) };
+  return type.kind === "bigint" ? { kind: "bigint", asBigInt: true } : type;
+}
+
+export function castType(target: string): SparkType {
+  const type = typeof target === "string" ? parseType(target) : undefined;
+  if (type === undefined || type.kind === "other" || type.kind === "unknown") {
+    throw invalid("cast", 'expected a Spark type such as "int", "decimal(10,2)" or "array<string>"', target);
+  }
+  return withBigInts(type);
+}

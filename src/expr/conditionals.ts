@@ -1,0 +1,62 @@
+import { checkOptions, invalid, isRecord, operand } from "./arguments.js";
+import { cases, firstPresent, syntax } from "./build.js";
+import { wrap } from "./expression.js";
+import { asPeers } from "./literal.js";
+import type { ExprNode } from "./node.js";
+import { commonType } from "./result-type.js";
+import type { Condition, Expr, LevelOf, NullIn, Value, ValueOf } from "./typing.js";
+
+/** `yes` where the condition is true, `no` where it is false, and null where it is null. */
+export function ifElse<C extends Condition, A extends Value, B extends Value>(
+  condition: C,
+  yes: A,
+  no: B,
+): Expr<ValueOf<A | B> | NullIn<ValueOf<C>>, LevelOf<C | A | B>> {
+  const test = operand("ifElse", condition, "boolean");
+  const [ifTrue, ifFalse] = asPeers([yes, no], "The results of ifElse()") as [ExprNode, ExprNode];
+  const neverNull = test.kind === "operator" && ["IS NULL", "IS NOT NULL", "<=>"].includes(test.operator);
+  if (neverNull) return wrap(cases([[test, ifTrue]], ifFalse));
+  // This form of CASE names the condition once, so that nested calls do not double the SQL.
+  const type = commonType([ifTrue.type, ifFalse.type]);
+  return wrap(syntax(["CASE ", " WHEN TRUE THEN ", " WHEN FALSE THEN ", " END"], [test, ifTrue, ifFalse], type));
+}
+
+type Branch = readonly [Condition, Value];
+type BranchLevel<B extends readonly Branch[]> = LevelOf<B[number][0] | B[number][1]>;
+
+/** The value of the first branch whose condition is true; else `otherwise`, or null. */
+export function caseWhen<B extends readonly Branch[]>(
+  ...branches: B
+): Expr<ValueOf<B[number][1]> | null, BranchLevel<B>>;
+export function caseWhen<B extends readonly Branch[], O extends Value>(
+  ...branches: [...B, { otherwise: O }]
+): Expr<ValueOf<B[number][1] | O>, BranchLevel<B> | LevelOf<O>>;
+export function caseWhen(...args: unknown[]): unknown {
+  const last = args.at(-1);
+  const rest = isRecord(last) ? [checkOptions("caseWhen", last, ["otherwise"]).otherwise] : [];
+  const branches = args.slice(0, args.length - rest.length).map((branch) => {
+    if (Array.isArray(branch) && branch.length === 2) return branch;
+    throw invalid("caseWhen", "each branch must be [condition, value]", branch);
+  });
+  if (branches.length === 0) throw invalid("caseWhen", "expected at least one [condition, value]", args);
+  const values = asPeers([...branches.map(([, value]) => value), ...rest], "The results of caseWhen()");
+  const pairs = branches.map(
+    ([test], index) => [operand("caseWhen", test, "boolean"), values[index] as ExprNode] as const,
+  );
+  return wrap(cases(pairs, values[branches.length]));
+}
+
+/** Null only if every one of them may be. */
+type NullInAll<Xs> = Xs extends readonly [infer First, ...infer Rest]
+  ? null extends ValueOf<First>
+    ? NullInAll<Rest>
+    : never
+  : null;
+
+/** The first of the values that is not null. */
+export function coalesce<Xs extends readonly [Value, ...Value[]]>(
+  ...values: Xs
+): Expr<Exclude<ValueOf<Xs[number]>, null> | NullInAll<Xs>, LevelOf<Xs[number]>> {
+  if (values.length === 0) throw invalid("coalesce", "expected at least one value", values);
+  return wrap(firstPresent(asPeers(values, "The arguments of coalesce()")));
+}

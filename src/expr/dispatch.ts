@@ -1,0 +1,60 @@
+import { SparkverbError } from "../errors.js";
+import { Expression } from "./expression.js";
+import { NODE } from "./literal.js";
+import { AnyExpr } from "./methods/any.js";
+import { ArrayExpr } from "./methods/array.js";
+import { BooleanExpr } from "./methods/boolean.js";
+import { DateExpr } from "./methods/date.js";
+import { MapExpr } from "./methods/map.js";
+import { NumberExpr } from "./methods/number.js";
+import { StructExpr } from "./methods/struct.js";
+import { TextExpr } from "./methods/text.js";
+import { type Family, familyOf } from "./result-type.js";
+
+type Method = (this: Expression, ...args: unknown[]) => unknown;
+
+/** Where two families have a method of one name and the type is unknown, the earlier one answers. */
+const CLASSES: readonly [Family | "any", { prototype: object }][] = [
+  ["any", AnyExpr],
+  ["number", NumberExpr],
+  ["text", TextExpr],
+  ["boolean", BooleanExpr],
+  ["date", DateExpr],
+  ["array", ArrayExpr],
+  ["map", MapExpr],
+  ["struct", StructExpr],
+];
+
+function dispatcher(name: string, choices: ReadonlyMap<string, Method>): Method {
+  return function (...args) {
+    const node = this[NODE];
+    const family = familyOf(node.type);
+    const method = family ? (choices.get(family) ?? choices.get("any")) : choices.values().next().value;
+    if (method) return method.apply(this, args);
+    const subject = node.kind === "column" ? `the column ${JSON.stringify(node.name)}` : "this expression";
+    throw new SparkverbError(
+      "TYPE_MISMATCH",
+      `${name}() is for ${[...choices.keys()].join(" or ")} values, but ${subject} holds ${family} values. Convert it with cast().`,
+    );
+  };
+}
+
+function refuseOperator(): never {
+  throw new SparkverbError(
+    "INVALID_EXPRESSION",
+    "JS operators and plain template strings do not work on a column. Write c.x.gt(1) for c.x > 1, c.x.add(1) for c.x + 1, or use the sql`…` template.",
+  );
+}
+
+/** Gives `Expression` each family's methods, chosen at the call by the expression's Spark type. */
+export function installMethods(): void {
+  const methods = new Map<string, Map<string, Method>>();
+  for (const [family, { prototype }] of CLASSES) {
+    for (const name of Object.getOwnPropertyNames(prototype).filter((each) => each !== "constructor")) {
+      methods.set(name, (methods.get(name) ?? new Map()).set(family, Reflect.get(prototype, name)));
+    }
+  }
+  for (const [name, choices] of methods)
+    Object.defineProperty(Expression.prototype, name, { value: dispatcher(name, choices) });
+  Object.defineProperty(Expression.prototype, Symbol.toPrimitive, { value: refuseOperator });
+}

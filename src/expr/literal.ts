@@ -1,0 +1,112 @@
+import { SparkverbError, showValue } from "../errors.js";
+import type { SparkType } from "../types/spark-type.js";
+import { BIGINT, BOOLEAN, createNode, DOUBLE, type ExprNode, INT, STRING } from "./node.js";
+import { commonType, requireAlike } from "./result-type.js";
+
+const DAY_MS = 86_400_000;
+const MAX_NESTING = 100;
+
+function refuse(value: unknown, why: string): never {
+  throw new SparkverbError("INVALID_ARGUMENT", `Cannot use ${showValue(value)} as a value: ${why}`);
+}
+
+/** A JS value as an expression. A `Date` takes the kind of time of `peer`, so that no zone shifts a comparison. */
+export function literal(value: unknown, peer?: SparkType, nesting = 0): ExprNode {
+  const leaf = (type: SparkType, held: unknown = value): ExprNode => createNode({ kind: "literal", value: held }, type);
+  switch (typeof value) {
+    case "boolean":
+      return leaf(BOOLEAN);
+    case "string":
+      if (/\p{Surrogate}/u.test(value))
+        refuse(value, "it holds half a surrogate pair, which Spark cannot store. Mend it with toWellFormed().");
+      return leaf(STRING);
+    case "number":
+      if (!Number.isSafeInteger(value) || Object.is(value, -0)) return leaf(DOUBLE);
+      return leaf((value | 0) === value ? INT : BIGINT);
+    case "bigint":
+      if (BigInt.asIntN(64, value) !== value)
+        refuse(value, 'it does not fit 64 bits. Write lit("…").cast("decimal(38,0)").');
+      return leaf({ kind: "bigint", asBigInt: true });
+    case "undefined":
+      return refuse(value, "check the name that gave it, or write null for a missing value.");
+    case "object":
+      break;
+    default:
+      return refuse(value, "Spark has no such type. If it is a method such as c.x.mean, call it.");
+  }
+  if (value === null) return leaf({ kind: "void" });
+  if (value instanceof Uint8Array) return leaf({ kind: "binary" }, value.slice());
+  if (value instanceof Date) {
+    const time = value.getTime();
+    if (Number.isNaN(time)) refuse(value, "check the text that it was parsed from.");
+    if (peer?.kind === "date" && time % DAY_MS === 0) return leaf(peer, new Date(time));
+    return leaf(
+      { kind: peer?.kind === "date" || peer?.kind === "timestamp_ntz" ? "timestamp_ntz" : "timestamp" },
+      new Date(time),
+    );
+  }
+  if (nesting > MAX_NESTING)
+    throw new SparkverbError("LIMIT_EXCEEDED", `A value is circular or nested over ${MAX_NESTING} deep. Flatten it.`);
+  return container(value, (part, partPeer) => asNode(part, partPeer, nesting + 1), peer);
+}
+
+function container(
+  value: object,
+  convert: (part: unknown, peer?: SparkType) => ExprNode,
+  peer: SparkType | undefined,
+): ExprNode {
+  const build = (name: string, type: SparkType, args: ExprNode[]): ExprNode =>
+    createNode({ kind: "call", name }, type, args);
+  const typeOf = (nodes: ExprNode[]): SparkType => {
+    const types = nodes.map((node) => node.type);
+    requireAlike(types, "The entries of a list or Map");
+    return commonType(types);
+  };
+  if (Array.isArray(value)) {
+    const items = Array.from(value, (item) => convert(item, peer?.kind === "array" ? peer.element : undefined));
+    return build("array", { kind: "array", element: typeOf(items) }, items);
+  }
+  if (value instanceof Map) {
+    const keys = [...value.keys()].map((key) => convert(key));
+    const values = [...value.values()].map((item) => convert(item));
+    return build(
+      "map",
+      { kind: "map", key: typeOf(keys), value: typeOf(values) },
+      keys.flatMap((key, index) => [key, values[index] as ExprNode]),
+    );
+  }
+  const prototype = Object.getPrototypeOf(value);
+  if (prototype !== null && Object.getPrototypeOf(prototype) !== null) {
+    refuse(value, "use a number, text, boolean, Date, Uint8Array, array, Map or plain object.");
+  }
+  const members = Object.entries(value).map(([name, part]) => ({ name, node: convert(part) }));
+  const fields = members.map(({ name, node }) => ({ name, type: node.type, nullable: true }));
+  return build(
+    "named_struct",
+    { kind: "struct", fields },
+    members.flatMap(({ name, node }) => [literal(name), node]),
+  );
+}
+
+/** Where an expression keeps its tree. */
+export const NODE: unique symbol = Symbol("sparkverb.node");
+
+export function isExpression(value: unknown): value is { readonly [NODE]: ExprNode } {
+  return typeof value === "object" && value !== null && NODE in value;
+}
+
+/** An expression's tree, or a JS value's. */
+export function asNode(value: unknown, peer?: SparkType, nesting = 0): ExprNode {
+  return isExpression(value) ? value[NODE] : literal(value, peer, nesting);
+}
+
+/** Values that meet in one comparison or one column: each JS value takes after the expressions among them. */
+export function asPeers(values: readonly unknown[], what: string): ExprNode[] {
+  const peer = commonType(values.filter(isExpression).map((value) => value[NODE].type));
+  const nodes = values.map((value) => asNode(value, peer));
+  requireAlike(
+    nodes.map((node) => node.type),
+    what,
+  );
+  return nodes;
+}

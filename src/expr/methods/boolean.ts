@@ -1,0 +1,44 @@
+import { operand } from "../arguments.js";
+import { aggregate, cast, connect, operator } from "../build.js";
+import { wrap } from "../expression.js";
+import { NODE } from "../literal.js";
+import { BIGINT, BOOLEAN, DOUBLE, INT } from "../node.js";
+import type { Condition, Level, LevelOf, NullIn, ValueOf } from "../typing.js";
+import { running } from "../windows.js";
+import { AnyExpr } from "./any.js";
+import type { NumberExpr } from "./number.js";
+
+/** An expression of true, false and null. */
+export abstract class BooleanExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {
+  and<X extends Condition>(other: X): BooleanExpr<boolean | NullIn<T | ValueOf<X>>, L | LevelOf<X>> {
+    return wrap(connect("AND", [this[NODE], operand("and", other, "boolean")]));
+  }
+  or<X extends Condition>(other: X): BooleanExpr<boolean | NullIn<T | ValueOf<X>>, L | LevelOf<X>> {
+    return wrap(connect("OR", [this[NODE], operand("or", other, "boolean")]));
+  }
+  xor<X extends Condition>(other: X): BooleanExpr<boolean | NullIn<T | ValueOf<X>>, L | LevelOf<X>> {
+    return wrap(operator("<>", [this[NODE], operand("xor", other, "boolean")]));
+  }
+  not(): BooleanExpr<boolean | NullIn<T>, L> {
+    return wrap(operator("NOT", [this[NODE]]));
+  }
+
+  any(): BooleanExpr<boolean | null, "group"> {
+    return wrap(aggregate("bool_or", [this[NODE]], BOOLEAN));
+  }
+  all(): BooleanExpr<boolean | null, "group"> {
+    return wrap(aggregate("bool_and", [this[NODE]], BOOLEAN));
+  }
+  /** How many are true. */
+  sum(): NumberExpr<number | null, "group"> {
+    return wrap(aggregate("sum", [cast(this[NODE], INT)], BIGINT));
+  }
+  /** The share that is true. */
+  mean(): NumberExpr<number | null, "group"> {
+    return wrap(aggregate("avg", [cast(this[NODE], INT)], DOUBLE));
+  }
+  /** How many have been true so far, in the arranged order. */
+  cumsum(): NumberExpr<number | NullIn<T>, "row"> {
+    return wrap(running("cumsum", aggregate("sum", [cast(this[NODE], INT)], BIGINT)));
+  }
+}

@@ -1,0 +1,64 @@
+import { SparkverbError } from "../errors.js";
+import type { SparkType } from "../types/spark-type.js";
+import { DOUBLE, UNKNOWN } from "./node.js";
+
+/** The kinds of value that have methods of their own. */
+export type Family = "number" | "text" | "boolean" | "date" | "binary" | "array" | "map" | "struct";
+
+const INTEGERS: readonly string[] = ["tinyint", "smallint", "int", "bigint"];
+
+const FAMILIES: Partial<Record<SparkType["kind"], Family>> = {
+  tinyint: "number",
+  smallint: "number",
+  int: "number",
+  bigint: "number",
+  float: "number",
+  double: "number",
+  decimal: "number",
+  string: "text",
+  boolean: "boolean",
+  date: "date",
+  timestamp: "date",
+  timestamp_ntz: "date",
+  binary: "binary",
+  array: "array",
+  map: "map",
+  struct: "struct",
+};
+
+/** Undefined when the type could be anything. */
+export const familyOf = (type: SparkType): Family | undefined => FAMILIES[type.kind];
+export const isInteger = (type: SparkType): boolean => INTEGERS.includes(type.kind);
+export const isJsBigInt = (type: SparkType): boolean => type.kind === "bigint" && type.asBigInt === true;
+
+/** Refuses a mix such as text and numbers, which Spark would convert without a word. */
+export function requireAlike(types: readonly SparkType[], what: string): void {
+  const families = [...new Set(types.map(familyOf))].filter((family) => family !== undefined);
+  if (families.length < 2) return;
+  throw new SparkverbError(
+    "TYPE_MISMATCH",
+    `${what} must be of one type, but got ${families.join(" and ")}. Convert one with cast().`,
+  );
+}
+
+function widen(a: SparkType, b: SparkType): SparkType {
+  if (a.kind === "void" || b.kind === "void") return a.kind === "void" ? b : a;
+  if (isInteger(a) && isInteger(b)) {
+    if (isJsBigInt(a) || isJsBigInt(b)) return isJsBigInt(a) ? a : b;
+    return INTEGERS.indexOf(a.kind) >= INTEGERS.indexOf(b.kind) ? a : b;
+  }
+  if (a.kind === "array" && b.kind === "array") return { kind: "array", element: widen(a.element, b.element) };
+  if (a.kind === "map" && b.kind === "map")
+    return { kind: "map", key: widen(a.key, b.key), value: widen(a.value, b.value) };
+  if (a.kind === b.kind) return a;
+  if (familyOf(a) !== familyOf(b)) return UNKNOWN;
+  if (familyOf(a) === "date") return a.kind === "timestamp" || b.kind === "date" ? a : b;
+  if (familyOf(a) !== "number") return UNKNOWN;
+  const decimal = [a, b].find((type) => type.kind === "decimal");
+  return decimal && (isInteger(a) || isInteger(b)) ? decimal : DOUBLE;
+}
+
+/** The type that holds all of these. Its kind is Spark's; a decimal's digits are only a guess. */
+export function commonType(types: readonly SparkType[]): SparkType {
+  return types.reduce(widen, { kind: "void" });
+}

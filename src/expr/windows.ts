@@ -1,0 +1,75 @@
+import { SparkverbError } from "../errors.js";
+import { checkOptions, invalid, wholeNumber } from "./arguments.js";
+import { call, cases, isNotNull, isNull, over, RUNNING } from "./build.js";
+import { asPeers, literal } from "./literal.js";
+import { type ExprNode, type Frame, mapArgs } from "./node.js";
+
+/**
+ * A moving frame in the arranged order, as `[from, to]`: negative is before the row, 0 the row itself, and
+ * `-Infinity` or `Infinity` the edge of the group. `rows` counts rows. `range` measures the first sort key, in days for
+ * a date and in seconds for a timestamp.
+ */
+export type OverOptions = { rows: readonly [number, number] } | { range: readonly [number, number] };
+
+export interface RankOptions {
+  /** Gives rank 1 to the greatest value. */
+  descending?: boolean;
+}
+
+export function running(label: string, fn: ExprNode): ExprNode {
+  return over(fn, { label, arranged: "required", frame: RUNNING });
+}
+
+export function shifted(name: "lag" | "lead", subject: unknown, offset: number, fallback: unknown): ExprNode {
+  const values = asPeers(
+    fallback === undefined ? [subject] : [subject, fallback],
+    `The column and fallback of ${name}()`,
+  );
+  const [node, rest] = values as [ExprNode, ExprNode?];
+  const distance = literal(wholeNumber(name, "offset", offset));
+  const args = rest ? [node, distance, rest] : offset === 1 ? [node] : [node, distance];
+  return over(call(name, args, node.type, { role: "window" }), { label: name, arranged: "required" });
+}
+
+/** Ranks that divide by the number of rows, among which nulls must not count. */
+const SHARES: readonly string[] = ["percentRank", "cumeDist", "ntile"];
+
+export function rankOf(label: string, fn: ExprNode, node: ExprNode, options: RankOptions = {}): ExprNode {
+  const descending = checkOptions(label, options, ["descending"]).descending === true;
+  const partitionBy = SHARES.includes(label) ? [isNull(node)] : [];
+  const arranged = label === "ntile" ? "ties" : "unused";
+  return cases([[isNotNull(node), over(fn, { label, arranged, partitionBy, orderBy: [{ node, descending }] })]]);
+}
+
+function readFrame(options: OverOptions): Frame {
+  const given = checkOptions("over", options as Partial<Record<Frame["unit"], unknown>>, ["rows", "range"]);
+  const unit = given.rows === undefined ? "range" : "rows";
+  const bounds = given[unit];
+  const isBound = (bound: unknown): boolean =>
+    typeof bound === "number" && (unit === "range" || Number.isInteger(bound) || !Number.isFinite(bound));
+  if (Object.keys(given).length === 1 && Array.isArray(bounds) && bounds.length === 2 && bounds.every(isBound)) {
+    const [from, to] = bounds as [number, number];
+    if (from <= to && from !== Infinity && to !== -Infinity) return { unit, from, to };
+  }
+  throw invalid(
+    "over",
+    "expected { rows: [from, to] } in whole rows or { range: [from, to] }, with from no greater than to",
+    options,
+  );
+}
+
+/** Puts the outermost aggregates of `node` over a moving frame. */
+export function framed(node: ExprNode, options: OverOptions): ExprNode {
+  const frame = readFrame(options);
+  const place = (part: ExprNode): ExprNode => {
+    if (part.kind === "call" && part.role === "aggregate")
+      return over(part, { label: "over", arranged: "required", frame });
+    return part.kind === "window" ? part : mapArgs(part, place);
+  };
+  const result = place(node);
+  if (result !== node) return result;
+  throw new SparkverbError(
+    "INVALID_EXPRESSION",
+    "over() follows an aggregate, as in c.x.mean().over({ rows: [-2, 0] }).",
+  );
+}

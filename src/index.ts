@@ -1,0 +1,17 @@
+export * from "./apply/public.js";
+export * from "./connect/public.js";
+export * from "./display/public.js";
+export { type ErrorCode, SparkverbError } from "./errors.js";
+export * from "./expr/public.js";
+export * from "./io/public.js";
+export * from "./jvm/public.js";
+export { type ConnectOptions, connect } from "./spark/connect.js";
+export { Spark } from "./spark/spark.js";
+export * from "./stream/public.js";
+export type { Subtotals } from "./table/subtotals.js";
+export { lazyTable, Table } from "./table/table.js";
+export type { Row } from "./types/spark-type.js";
+export type { RowOf } from "./types/zod.js";
+export * from "./upload/public.js";
+export { desc } from "./verbs/arrange.js";
+export type { Description } from "./verbs/statistics.js";

@@ -1,0 +1,97 @@
+import { SparkverbError } from "../errors.js";
+import {
+  aggregate,
+  call,
+  cases,
+  countRows,
+  isNotNull,
+  lambda,
+  member,
+  operator,
+  ranking,
+  struct,
+} from "../expr/build.js";
+import { findField } from "../expr/columns.js";
+import { type ExprNode, INT, mapArgs, Trait } from "../expr/node.js";
+import { checkNames, helperNames } from "./names.js";
+import { aggregateNode, markNode } from "./nodes.js";
+import type { Computed, Plan, Subtotals } from "./plan.js";
+import { without } from "./project.js";
+import { RowStager } from "./stage.js";
+
+/** Aggregation keeps no order, so these read it from each row's `place`. */
+function inOrder(fn: ExprNode & { kind: "call" }, place: ExprNode): ExprNode {
+  const value = fn.args[0] as ExprNode;
+  const ifPresent = (node: ExprNode): ExprNode => cases([[isNotNull(value), node]]);
+  if (fn.name !== "collect_list") {
+    return aggregate(
+      fn.name.startsWith("first") ? "min_by" : "max_by",
+      [value, fn.ignoreNulls ? ifPresent(place) : place],
+      fn.type,
+    );
+  }
+  const entry = struct([
+    ["place", place],
+    ["value", value],
+  ]);
+  const entries = aggregate("collect_list", [ifPresent(entry)], { kind: "array", element: entry.type });
+  const parameter = (hint: string): { hint: string; type: ExprNode["type"] } => ({ hint, type: entry.type });
+  const placeOf = (node: ExprNode): ExprNode => member(node, { name: "place", type: INT });
+  const byPlace = lambda([parameter("a"), parameter("b")], (a, b) => operator("-", [placeOf(a), placeOf(b)], INT));
+  const unwrap = lambda([parameter("x")], (x) => member(x, { name: "value", type: value.type }));
+  return call("transform", [call("array_sort", [entries, byPlace], entries.type), unwrap], fn.type);
+}
+
+/** One row for each group: its keys, then `computed`. */
+export function summary(input: Plan, computed: Computed, verb: string, subtotals?: Subtotals): Plan {
+  const keys = input.groups.map((name) => findField(input.fields, name, verb));
+  checkNames(verb, [...computed.keys()], keys);
+  const stager = new RowStager(input, verb, [...computed.keys()]);
+  let place: ExprNode | undefined;
+  const placeOfRow = (): ExprNode => {
+    const number = ranking("row_number", { label: verb, arranged: "required" });
+    // With subtotals one aggregate spans several groups, so rows are numbered across them all.
+    place ??= stager.helpers.lift(
+      new RowStager(subtotals ? markNode(input, { groups: [] }) : input, verb).perRow(number),
+    );
+    return place;
+  };
+
+  const perGroup = (name: string, node: ExprNode, inRaw: boolean): ExprNode => {
+    const refuse = (problem: string): never => {
+      throw new SparkverbError(
+        "INVALID_EXPRESSION",
+        `${verb}(): ${JSON.stringify(name)} must be one value for each group, but ${problem}`,
+      );
+    };
+    if (node.kind === "call" && node.role === "aggregate") {
+      if (subtotals && node.args.some((arg) => arg.traits & (Trait.aggregate | Trait.window))) {
+        refuse(
+          "it nests one aggregate in another, which has no one meaning across subtotals. Compute the inner one with mutate() first.",
+        );
+      }
+      const fn = mapArgs(node, (arg) => stager.argument(arg)) as typeof node;
+      return fn.ordered && input.order.length > 0 ? inOrder(fn, placeOfRow()) : fn;
+    }
+    if (node.kind === "window" || (node.kind === "call" && (node.role === "window" || node.role === "generator"))) {
+      refuse(
+        `${node.kind === "window" ? node.label : node.name}() has a value for each row. Aggregate it, or use mutate().`,
+      );
+    }
+    if (node.kind === "column" && !inRaw && !input.groups.includes(node.name)) {
+      refuse(
+        `the column ${JSON.stringify(node.name)} has a value for each row. Aggregate it, as with sum() or first(), or add it to groupBy().`,
+      );
+    }
+    // A user's SQL may be an aggregate itself.
+    return mapArgs(node, (arg) => perGroup(name, arg, inRaw || (node.kind === "raw" && !node.known)));
+  };
+
+  const results = new Map([...computed].map(([name, node]) => [name, perGroup(name, node, false)]));
+  if (keys.length > 0 || [...results.values()].some((node) => node.traits & Trait.aggregate)) {
+    return aggregateNode(stager.helpers.plan(), keys, results, subtotals);
+  }
+  // With no key and no aggregate, SQL would give a row for each row.
+  const counter = helperNames(input, [...results.keys()])("_count");
+  return without(aggregateNode(stager.helpers.plan(), keys, results.set(counter, countRows())), [counter]);
+}

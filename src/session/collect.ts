@@ -1,0 +1,65 @@
+import { getHeapStatistics } from "node:v8";
+import type { Table as ArrowTable } from "apache-arrow";
+import { createDecoder } from "../arrow/decode.js";
+import type { Batch } from "../connect/client.js";
+import type { RunOptions } from "../connect/options.js";
+import { SparkverbError } from "../errors.js";
+import type { Plan } from "../plan/plan.js";
+import type { Row } from "../types/spark-type.js";
+import type { Session } from "./session.js";
+
+const MB = 2 ** 20;
+/** V8 counts its young generation in the limit, and gives up before the rest is full. */
+const usableHeap = (limit: number): number => (limit - 48 * MB) * 0.85;
+/** About what a boxed number or a short string takes. */
+const BYTES_PER_CELL = 24;
+
+/** The plan's batches, for a caller that keeps them all. Running out of heap would end the process, so this fails first. */
+async function* keptBatches(session: Session, plan: Plan, options: RunOptions): AsyncGenerator<Batch, void> {
+  let rows = 0;
+  for await (const batch of session.batches(plan, options)) {
+    const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
+    const needed = batch.data.length + batch.rowCount * (plan.fields.length + 1) * BYTES_PER_CELL;
+    if (used + needed > usableHeap(limit) && (rows > 0 || needed > MB)) {
+      throw new SparkverbError(
+        "LIMIT_EXCEEDED",
+        `The result does not fit Node's heap of ${Math.round(limit / MB)} MB, which was nearly full after ${rows} rows. Read it in parts with batches() or rows(), or raise --max-old-space-size.`,
+      );
+    }
+    rows += batch.rowCount;
+    yield batch;
+  }
+}
+
+export async function collectRows(session: Session, plan: Plan, options: RunOptions = {}): Promise<Row[]> {
+  const [decoder, rows] = [createDecoder(plan.fields), [] as Row[]];
+  for await (const { data } of keptBatches(session, plan, options)) decoder.rows(data, rows);
+  return rows;
+}
+
+export async function collectColumns(
+  session: Session,
+  plan: Plan,
+  options: RunOptions = {},
+): Promise<Record<string, unknown[]>> {
+  const decoder = createDecoder(plan.fields);
+  const columns = Object.fromEntries(plan.fields.map(({ name }) => [name, [] as unknown[]]));
+  for await (const { data } of keptBatches(session, plan, options)) decoder.columns(data, columns);
+  return columns;
+}
+
+export async function collectArrow(session: Session, plan: Plan, options: RunOptions = {}): Promise<ArrowTable> {
+  const receive = async (): Promise<Uint8Array[]> => {
+    const streams: Uint8Array[] = [];
+    for await (const { data } of session.batches(plan, options)) streams.push(data);
+    return streams;
+  };
+  const [streams, { toArrowTable }] = await Promise.all([receive(), import("../arrow/table.js")]);
+  return toArrowTable(streams);
+}
+
+/** The result in arrays of rows, none empty, each fetched when the last has been taken. */
+export async function* rowBatches(session: Session, plan: Plan, options: RunOptions = {}): AsyncGenerator<Row[], void> {
+  const decoder = createDecoder(plan.fields);
+  for await (const { data, rowCount } of session.batches(plan, options)) if (rowCount > 0) yield decoder.rows(data);
+}

@@ -1,0 +1,87 @@
+import type { SqlParams } from "../connect/messages.js";
+import type { RunOptions } from "../connect/options.js";
+import { SparkverbError, showValue } from "../errors.js";
+import { invalid } from "../expr/arguments.js";
+import { checkNames, namesOf } from "../plan/names.js";
+import { sourceNode } from "../plan/nodes.js";
+import type { Plan } from "../plan/plan.js";
+import { quoteTableName } from "../sql/quote.js";
+import { applySchema } from "../types/check-schema.js";
+import type { Field } from "../types/spark-type.js";
+import type { RowSchema } from "../types/zod.js";
+import type { Session } from "./session.js";
+import { defineView } from "./views.js";
+
+const NAME_PART = /`((?:[^`]|``)+)`|([^.`]+)/g;
+
+/** `catalog.database.table` as its parts. Backticks keep a dot inside one. */
+export function tableNameParts(caller: string, name: string): string[] {
+  const parts = typeof name === "string" ? [...name.matchAll(NAME_PART)] : [];
+  if (parts.length === 0 || parts.map(([written]) => written).join(".") !== name) {
+    throw invalid(caller, "expected a name such as flights, sales.orders or `a.b`", name);
+  }
+  return parts.map(([written, quoted]) => quoted?.replaceAll("``", "`") ?? written);
+}
+
+/** The columns of a source as the server has them, or as a schema picks and types them. */
+export function sourceFields(
+  caller: string,
+  what: string,
+  actual: readonly Field[],
+  schema: RowSchema | undefined,
+): { fields: readonly Field[]; exact: boolean } {
+  checkNames(caller, namesOf(actual));
+  const fields = schema === undefined ? actual : applySchema(actual, schema, what);
+  return {
+    fields,
+    exact: fields.length === actual.length && fields.every(({ name }, index) => name === actual[index]?.name),
+  };
+}
+
+export async function tablePlan(
+  session: Session,
+  name: string,
+  schema: RowSchema | undefined,
+  options: RunOptions,
+): Promise<Plan> {
+  const table = tableNameParts("table", name);
+  const actual = await session.client.schema(`SELECT * FROM ${quoteTableName(table)}`, options);
+  const { fields, exact } = sourceFields("table", `the table ${showValue(name)}`, actual, schema);
+  return sourceNode({ table, exact }, { fields });
+}
+
+const FIRST_WORD = /^(?:\s|--[^\n]*\n|\/\*[\s\S]*?\*\/)*(\w+|\()/;
+const QUERY_WORDS = ["select", "with", "values", "from", "table", "("];
+const LISTING_WORDS = ["show", "describe", "desc", "explain"];
+
+export async function sqlPlan(
+  session: Session,
+  given: string,
+  { schema, params, ...options }: RunOptions & { schema?: RowSchema | undefined; params?: SqlParams | undefined },
+): Promise<Plan> {
+  if (typeof given !== "string") throw invalid("sql", "expected the text of a query", given);
+  let sql = given.trim();
+  while (sql.endsWith(";")) sql = sql.slice(0, -1).trimEnd();
+  const word = FIRST_WORD.exec(sql)?.[1]?.toLowerCase() ?? "";
+  const isListing = LISTING_WORDS.includes(word);
+  if (!isListing && !QUERY_WORDS.includes(word)) {
+    throw new SparkverbError(
+      "INVALID_ARGUMENT",
+      `sql() takes a query, and ${showValue(sql)} is not one. Run a statement with execute().`,
+    );
+  }
+  // Spark runs whatever statement it is asked to describe. WITH and FROM can begin an INSERT, which is no subquery.
+  const described = word === "with" || word === "from" ? `SELECT * FROM (${sql}\n)` : sql;
+  const actual = await session.client.schema(described, { ...options, params });
+  const { fields, exact } = sourceFields("sql", "the query", actual, schema);
+  if (!isListing && params === undefined) return sourceNode({ sql, exact }, { fields });
+  const plan = defineView({
+    hint: "sql",
+    fields,
+    exact,
+    comment: sql,
+    create: ({ name, signal, timeout }) => session.client.createView(name, sql, { signal, timeout, params }),
+  });
+  await session.prepare(plan, options);
+  return plan;
+}

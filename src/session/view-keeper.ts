@@ -1,0 +1,91 @@
+import type { RunOptions } from "../connect/options.js";
+import { SparkverbError } from "../errors.js";
+import type { Plan, View } from "../plan/plan.js";
+import { inputsThroughViews, viewOf, walk } from "../plan/walk.js";
+import { compile } from "../sql/compile.js";
+import type { Session } from "./session.js";
+import { definitionOf, type ViewDefinition } from "./views.js";
+
+interface Remains {
+  readonly name: string;
+  readonly release: ViewDefinition["release"];
+}
+
+const owners = new WeakMap<View, ViewKeeper>();
+
+/** Creates each of a session's internal views once, and drops it when no table can read it any more. */
+export class ViewKeeper {
+  readonly #session: Session;
+  readonly #created = new WeakSet<View>();
+  readonly #disposed = new WeakSet<View>();
+  readonly #creating = new WeakMap<View, Promise<void>>();
+  readonly #unreachable = new FinalizationRegistry<Remains>((remains) => this.#dropLater(remains));
+  #dropping: Promise<void> = Promise.resolve();
+
+  constructor(session: Session) {
+    this.#session = session;
+  }
+
+  async createAll(root: Plan, options: RunOptions): Promise<void> {
+    const isCreated = (plan: Plan): boolean => this.#created.has(viewOf(plan) as View);
+    for (const plan of walk(root, (each) => (isCreated(each) ? [] : inputsThroughViews(each)))) {
+      const view = viewOf(plan);
+      if (view) await this.#createOnce(view, options);
+    }
+  }
+
+  async dispose(view: View, options: RunOptions = {}): Promise<void> {
+    this.#disposed.add(view);
+    await this.#creating.get(view);
+    if (!this.#created.delete(view)) return;
+    this.#unreachable.unregister(view);
+    await this.#drop({ name: view.name, release: definitionOf(view).release }, options);
+  }
+
+  async #createOnce(view: View, options: RunOptions): Promise<void> {
+    // If another query is creating it and gets cancelled, this one takes over.
+    while (this.#creating.has(view)) await this.#creating.get(view);
+    if (this.#disposed.has(view)) {
+      throw new SparkverbError(
+        "DISPOSED",
+        `This query reads ${view.name}, a table that was disposed. Make that table again, or dispose of it later.`,
+      );
+    }
+    if (this.#created.has(view)) return;
+    if ((owners.get(view) ?? this) !== this) {
+      throw new SparkverbError(
+        "INVALID_ARGUMENT",
+        `This query reads ${view.name}, a table of another connection. Make both tables from one connect().`,
+      );
+    }
+    owners.set(view, this);
+    let finish = (): void => {};
+    this.#creating.set(
+      view,
+      new Promise((resolve) => {
+        finish = resolve;
+      }),
+    );
+    try {
+      const { create, release } = definitionOf(view);
+      const inputSql = view.inputs.map((input) => compile(input, { comments: false }).sql);
+      await create({ ...options, session: this.#session, name: view.name, inputSql });
+      this.#created.add(view);
+      this.#unreachable.register(view, { name: view.name, release }, view);
+    } finally {
+      this.#creating.delete(view);
+      finish();
+    }
+  }
+
+  async #drop({ name, release }: Remains, options: RunOptions = {}): Promise<void> {
+    if (this.#session.isClosed) return;
+    await this.#session.client.dropView(name, options);
+    await release?.(this.#session);
+  }
+
+  /** One at a time, so that a collection does not flood the server. Nobody waits, and the session's end frees what fails. */
+  #dropLater(remains: Remains): void {
+    this.#dropping = this.#dropping.then(() => this.#drop(remains)).catch(() => {});
+  }
+}

@@ -1,0 +1,53 @@
+import type { SqlParams } from "../connect/messages.js";
+import { RUN_OPTION_NAMES, type RunOptions } from "../connect/options.js";
+import { checkOptions, invalid } from "../expr/arguments.js";
+import { sqlPlan, tablePlan } from "../session/sources.js";
+import type { Derived } from "../table/base.js";
+import type { Table } from "../table/table.js";
+import type { RowOf, RowSchema } from "../types/zod.js";
+import { type RangeOptions, range } from "../verbs/range.js";
+import { SparkBase } from "./base.js";
+
+export interface SqlOptions extends RunOptions {
+  /** Values for the text's `:name` or `?` markers. They are sent apart from it. */
+  params?: SqlParams;
+}
+
+/** Tables from the catalog and from SQL. */
+export class SparkSources extends SparkBase {
+  /** A table or view, with the columns of the schema, which is checked against the server's. */
+  table<Schema extends RowSchema>(name: string, schema: Schema, options?: RunOptions): Promise<Derived<RowOf<Schema>>>;
+  /** A table or view, untyped. */
+  table(name: string, schema?: undefined, options?: RunOptions): Promise<Table>;
+  async table(name: string, schema?: RowSchema, options: RunOptions = {}): Promise<unknown> {
+    return this.tableOf(await tablePlan(this.session, name, schema, checkOptions("table", options, RUN_OPTION_NAMES)));
+  }
+
+  /** A query as a lazy table, with the columns of the schema, which is checked against the server's. */
+  sql<Schema extends RowSchema>(
+    text: string,
+    options: SqlOptions & { schema: Schema },
+  ): Promise<Derived<RowOf<Schema>>>;
+  /** A query as a lazy table, untyped. */
+  sql(text: string, options?: SqlOptions): Promise<Table>;
+  async sql(text: string, options: SqlOptions & { schema?: RowSchema } = {}): Promise<unknown> {
+    return this.tableOf(
+      await sqlPlan(this.session, text, checkOptions("sql", options, ["params", "schema", ...RUN_OPTION_NAMES])),
+    );
+  }
+
+  /** Runs a statement, such as CREATE or INSERT, once. */
+  async execute(text: string, options: SqlOptions = {}): Promise<void> {
+    if (typeof text !== "string") throw invalid("execute", "expected the text of a statement", text);
+    try {
+      await this.session.client.statement(text, checkOptions("execute", options, ["params", ...RUN_OPTION_NAMES]));
+    } catch (error) {
+      throw await this.session.translate(error);
+    }
+  }
+
+  /** One column `id`, from `start` up to but not including `end`. */
+  range(start: number, end: number, options?: RangeOptions): Table<{ id: number }> {
+    return this.tableOf(range(start, end, options));
+  }
+}

@@ -1,0 +1,4 @@
+import { SparkJvm } from "./jvm.js";
+
+/** Streams. */
+export class SparkStream extends SparkJvm {}

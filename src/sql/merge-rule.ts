@@ -1,0 +1,83 @@
+import { type ExprNode, Trait, visitNodes } from "../expr/node.js";
+import { allFields } from "../plan/names.js";
+import type { PlanOf, SortKey } from "../plan/plan.js";
+import { expressionsOf } from "../plan/walk.js";
+import type { Feature, Layer } from "./layer.js";
+
+export type UnaryStep = PlanOf<"project" | "filter" | "aggregate" | "distinct" | "limit" | "generate" | "distribute">;
+
+const AFTER_SELECT: readonly Feature[] = ["having", "distinct", "limit", "distribution"];
+const GROUPED: readonly Feature[] = ["groupBy", "total"];
+
+/**
+ * The rule for merging layers: a step joins the SELECT before it unless that SELECT has one of these features,
+ * which SQL would evaluate after the step. A step with a window, random or raw expression obeys that row too.
+ */
+const BLOCKED_BY = {
+  project: ["total", ...AFTER_SELECT],
+  filter: ["window", "impure", "total", "distinct", "limit", "distribution"],
+  aggregate: ["window", "impure", ...GROUPED, ...AFTER_SELECT],
+  distinct: ["limit", "distribution"],
+  limit: ["distribution"],
+  generate: ["where", "join", "computed", ...GROUPED, ...AFTER_SELECT],
+  distribute: ["limit", "distribution"],
+  window: GROUPED,
+  subquery: GROUPED,
+  random: ["where", "impure", ...GROUPED],
+  // A user's SQL names columns as text, so they must be FROM's own.
+  raw: ["join", "computed", ...GROUPED],
+} as const satisfies Record<string, readonly Feature[]>;
+
+/** Above this an expression reads better under its own name. */
+const MAX_INLINED_SIZE = 24;
+
+export const sameOrder = (a: readonly SortKey[], b: readonly SortKey[]): boolean =>
+  a.length === b.length &&
+  a.every((key, index) => key.name === b[index]?.name && key.descending === b[index]?.descending);
+
+/** A computed column is written out in place of its name only if that copies nothing and hides nothing impure. */
+function canInline(layer: Layer, step: UnaryStep, expressions: readonly ExprNode[]): boolean {
+  const used = new Set<string>();
+  const isKept = (name: string): boolean =>
+    step.kind !== "aggregate" &&
+    !(step.kind === "project" && step.computed.has(name)) &&
+    allFields(step).some((field) => field.name === name);
+  let fits = true;
+  for (const expression of expressions) {
+    visitNodes(expression, (node) => {
+      if (node.kind !== "column") return;
+      const definition = layer.computed.get(node.name);
+      if (!definition || definition.kind === "column") return;
+      const moves =
+        node === expression || (definition.traits === 0 && definition.size + expression.size <= MAX_INLINED_SIZE);
+      if (!moves || used.has(node.name) || isKept(node.name)) fits = false;
+      used.add(node.name);
+    });
+  }
+  return fits;
+}
+
+/** HAVING names the layer's own columns, and Spark would take FROM's where both have one. */
+function canBeHaving(layer: Layer): boolean {
+  const inputs = new Set(layer.star?.map((field) => field.name.toLowerCase()));
+  const isClear = ({ name }: { name: string }): boolean => !layer.computed.has(name) || !inputs.has(name.toLowerCase());
+  return layer.star !== undefined && !layer.groupBy?.subtotals && layer.columns.every(isClear);
+}
+
+export function canMerge(layer: Layer, step: UnaryStep): boolean {
+  const expressions = expressionsOf(step);
+  const traits = expressions.reduce((all, node) => all | node.traits, 0);
+  const rows = [
+    step.kind,
+    ...(["window", "subquery", "random", "raw"] as const).filter((trait) => traits & Trait[trait]),
+  ];
+  if (rows.some((row) => BLOCKED_BY[row].some((feature) => layer.features.has(feature)))) return false;
+  if (step.kind === "limit") return !layer.limit || sameOrder(layer.limit.order, step.order);
+  if (step.kind === "filter" && layer.groupBy) return canBeHaving(layer);
+  // A key must be a column: GROUP BY reads a number as a position.
+  if (step.kind === "aggregate" && step.keys.some((name) => (layer.computed.get(name)?.kind ?? "column") !== "column"))
+    return false;
+  // Spark resolves a generator's columns against all of FROM, dropped ones too.
+  if (step.kind === "generate") return layer.star?.length === layer.columns.length;
+  return canInline(layer, step, expressions);
+}

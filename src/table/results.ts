@@ -1,0 +1,119 @@
+import type { Table as ArrowTable } from "apache-arrow";
+import { RUN_OPTION_NAMES, type RunOptions } from "../connect/options.js";
+import { checkOptions } from "../expr/arguments.js";
+import { findField } from "../expr/columns.js";
+import { type ColumnName, everything, type Selected, type Selection, selectFields } from "../expr/selectors.js";
+import { project } from "../plan/project.js";
+import { collectArrow, collectColumns, collectRows, rowBatches } from "../session/collect.js";
+import type { Row } from "../types/spark-type.js";
+import { splitOptions } from "../verbs/options.js";
+import {
+  type Description,
+  describePlan,
+  partitionSizesPlan,
+  quantilesPlan,
+  readDescriptions,
+  rowCount,
+} from "../verbs/statistics.js";
+import { planOf, sessionOf } from "./base.js";
+import { TablePartitions } from "./partitions.js";
+
+export interface ExplainOptions extends RunOptions {
+  mode?: "simple" | "extended" | "codegen" | "cost" | "formatted";
+}
+
+export interface QuantilesOptions extends RunOptions {
+  /** The error allowed in a quantile's rank, as a share of the rows. The default, 0, is exact, and holds the values in memory. */
+  relativeError?: number;
+}
+
+const checked = (caller: string, options: RunOptions): RunOptions => checkOptions(caller, options, RUN_OPTION_NAMES);
+
+/** The calls that run a query and bring back its result. */
+export class TableResults<R, G extends string> extends TablePartitions<R, G> {
+  /** All the rows, as plain objects. */
+  async collect(options: RunOptions = {}): Promise<R[]> {
+    return (await collectRows(sessionOf(this), planOf(this), checked("collect", options))) as R[];
+  }
+
+  /** All the rows, as one array for each column. */
+  async collectColumns(options: RunOptions = {}): Promise<{ [K in keyof R]: R[K][] }> {
+    return (await collectColumns(sessionOf(this), planOf(this), checked("collectColumns", options))) as {
+      [K in keyof R]: R[K][];
+    };
+  }
+
+  /** All the rows, as an apache-arrow table, with Spark's exact values. */
+  async collectArrow(options: RunOptions = {}): Promise<ArrowTable> {
+    return await collectArrow(sessionOf(this), planOf(this), checked("collectArrow", options));
+  }
+
+  /** One column's values. */
+  async pull<K extends ColumnName<R>>(column: K, options: RunOptions = {}): Promise<R[K][]> {
+    const plan = project(planOf(this), [findField(planOf(this).fields, column, "pull")], undefined, []);
+    return (await collectColumns(sessionOf(this), plan, checked("pull", options)))[column] as R[K][];
+  }
+
+  /** The rows in arrays, fetched no faster than they are taken. Leaving the loop stops the job. */
+  batches(options: RunOptions = {}): AsyncGenerator<R[], void> {
+    return rowBatches(sessionOf(this), planOf(this), checked("batches", options)) as AsyncGenerator<R[], void>;
+  }
+
+  /** The rows one at a time, fetched no faster than they are taken. Leaving the loop stops the job. */
+  async *rows(options: RunOptions = {}): AsyncGenerator<R, void> {
+    for await (const batch of this.batches(checked("rows", options))) for (const row of batch) yield row;
+  }
+
+  /** The number of rows. */
+  async nrow(options: RunOptions = {}): Promise<number> {
+    const [row] = await collectRows(sessionOf(this), rowCount(planOf(this)), checked("nrow", options));
+    return row?.n as number;
+  }
+
+  /** Spark's plan for the query. */
+  async explain(options: ExplainOptions = {}): Promise<string> {
+    const { mode, ...rest } = checkOptions("explain", options, ["mode", ...RUN_OPTION_NAMES]);
+    const session = sessionOf(this);
+    return await session.run(planOf(this), rest, (sql) => session.client.explain(sql, mode, rest));
+  }
+
+  /** Count, mean, sd, min and max of these columns, or of all: one entry a column, over the whole table. */
+  describe<const S extends readonly Selection<R>[]>(
+    ...columns: S | [...S, RunOptions]
+  ): Promise<Description<ColumnName<R>, R[S extends readonly [] ? keyof R : Selected<R, S> & keyof R]>[]>;
+  async describe(...args: readonly unknown[]): Promise<Description[]> {
+    const [selection, options] = splitOptions<RunOptions>(args);
+    const fields = selectFields(planOf(this).fields, selection.length > 0 ? selection : everything(), "describe");
+    const [row] = await collectRows(sessionOf(this), describePlan(planOf(this), fields), checked("describe", options));
+    return readDescriptions(row as Row, fields);
+  }
+
+  /** A column's quantiles over the whole table, in the order asked. Null when it has no value. */
+  async quantiles(
+    column: ColumnName<R>,
+    probabilities: readonly number[] = [0, 0.25, 0.5, 0.75, 1],
+    options: QuantilesOptions = {},
+  ): Promise<(number | null)[]> {
+    const { relativeError, ...rest } = checkOptions("quantiles", options, ["relativeError", ...RUN_OPTION_NAMES]);
+    const [row] = await collectRows(
+      sessionOf(this),
+      quantilesPlan(planOf(this), column, probabilities, relativeError),
+      rest,
+    );
+    return (row?.quantiles as number[] | null) ?? probabilities.map(() => null);
+  }
+
+  /** The number of rows in each partition, up to the last that has any. */
+  async partitionSizes(options: RunOptions = {}): Promise<number[]> {
+    const sizes: number[] = [];
+    for (const row of await collectRows(
+      sessionOf(this),
+      partitionSizesPlan(planOf(this)),
+      checked("partitionSizes", options),
+    )) {
+      const [partition, size] = Object.values(row) as [number, number];
+      sizes[partition] = size;
+    }
+    return Array.from(sizes, (size) => size ?? 0);
+  }
+}

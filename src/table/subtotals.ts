@@ -1,0 +1,43 @@
+import type { ColumnName } from "../expr/selectors.js";
+import type { Value } from "../expr/typing.js";
+import type { Subtotals as Sets } from "../plan/plan.js";
+import { type CountName, type CountOptions, count } from "../verbs/count.js";
+import { groupBy, ungroup } from "../verbs/group-by.js";
+import type { Nullable, Only, Using, Values } from "../verbs/row-types.js";
+import { requireColumns } from "../verbs/select.js";
+import { type Summaries, summarise } from "../verbs/summarise.js";
+import type { Derived, TableBase } from "./base.js";
+
+/** A table grouped in several ways at once, which only a summary can follow. A key is null in the rows that total over it. */
+export class Subtotals<R, G extends string> {
+  readonly #table: TableBase<R, G>;
+  readonly #sets: Sets;
+
+  /** @internal */
+  constructor(table: TableBase<R, string>, verb: string, columns: readonly unknown[], sets: Sets) {
+    this.#table = table.step(verb, (plan) => groupBy(plan, columns, verb));
+    this.#sets = sets;
+    requireColumns(this.#table.groups, verb);
+  }
+
+  /** One row for each group of each grouping. `fn.grouping(c.key)` tells a total's null from a null in the data. */
+  summarise<Entries extends Record<string, Value>>(
+    entries: Using<Nullable<R, G>, G, Entries & Summaries<Entries>>,
+  ): Derived<Nullable<Only<R, G>> & Values<Entries>> {
+    return this.#table.step("summarise", (plan) => summarise(plan, entries, {}, this.#sets));
+  }
+
+  /** The same as `summarise`. */
+  summarize<Entries extends Record<string, Value>>(
+    entries: Using<Nullable<R, G>, G, Entries & Summaries<Entries>>,
+  ): Derived<Nullable<Only<R, G>> & Values<Entries>> {
+    return this.#table.step("summarize", (plan) => summarise(plan, entries, {}, this.#sets));
+  }
+
+  /** Counts the rows of each group of each grouping. */
+  count<Name extends string = CountName<G>>(
+    options: CountOptions<ColumnName<R>, Name> = {},
+  ): Derived<Nullable<Only<R, G>> & Record<Name, number>> {
+    return this.#table.step("count", (plan) => ungroup(count(plan, [options], "count", this.#sets)));
+  }
+}

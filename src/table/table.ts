@@ -1,0 +1,23 @@
+import { checkNames, namesOf } from "../plan/names.js";
+import { sourceNode } from "../plan/nodes.js";
+import { tableNameParts } from "../session/sources.js";
+import type { Row } from "../types/spark-type.js";
+import { fieldsFromZod, type RowOf, type RowSchema } from "../types/zod.js";
+import type { Derived } from "./base.js";
+import { TableStream } from "./stream.js";
+
+/**
+ * A lazy query whose rows have the type `R`, grouped by the columns `G`. A verb gives a new table at once and
+ * makes no server call.
+ */
+export class Table<R = Row, G extends string = never> extends TableStream<R, G> {}
+
+/** A table with no connection, for `showQuery()` in tests and tools. */
+export function lazyTable<Schema extends RowSchema>(name: string, schema: Schema): Derived<RowOf<Schema>> {
+  const fields = fieldsFromZod(schema);
+  checkNames("lazyTable", namesOf(fields));
+  return new Table(
+    sourceNode({ table: tableNameParts("lazyTable", name), exact: true }, { fields }),
+    undefined,
+  ) as Derived<RowOf<Schema>>;
+}

@@ -1,0 +1,63 @@
+import { invalid } from "../expr/arguments.js";
+import { findField } from "../expr/columns.js";
+import { asNode, isExpression } from "../expr/literal.js";
+import type { ExprNode } from "../expr/node.js";
+import { type ColumnName, Selector, selectFields } from "../expr/selectors.js";
+import type { Typed } from "../expr/typing.js";
+import { helperNames } from "../plan/names.js";
+import { markNode } from "../plan/nodes.js";
+import type { Plan, SortKey } from "../plan/plan.js";
+import { project } from "../plan/project.js";
+import { compute } from "../plan/stage.js";
+import { evaluate } from "./callbacks.js";
+import type { Using } from "./row-types.js";
+
+/** A sort key, from greatest to least. */
+export class Descending<Key = unknown> {
+  readonly key: Key;
+
+  /** @internal */
+  constructor(key: Key) {
+    this.key = key;
+  }
+}
+
+/** Sorts from greatest to least: `arrange(desc("x"))`, or `arrange((c) => desc(c.x.abs()))`. Nulls stay last. */
+export function desc<const Key extends string | Typed | Selector>(key: Key): Descending<Key> {
+  return new Descending(key);
+}
+
+type Either<Key> = Key | Descending<Key>;
+export type SortBy<R> = Either<ColumnName<R> | Selector> | Using<R, never, Either<Typed> | readonly Either<Typed>[]>;
+
+/** Sorts by these keys, with the earlier order breaking ties. */
+export function sortedBy(plan: Plan, keys: readonly SortKey[]): Plan {
+  const order = [...keys, ...plan.order].filter(
+    (key, index, all) => all.findIndex(({ name }) => name === key.name) === index,
+  );
+  return markNode(plan, { order });
+}
+
+export function arrange(plan: Plan, keys: readonly unknown[], verb = "arrange"): Plan {
+  const computed = new Map<string, ExprNode>();
+  let freshName: ((wanted: string) => string) | undefined;
+  const read = (key: unknown, descending: boolean): SortKey[] => {
+    if (key instanceof Descending) return read(key.key, !descending);
+    if (key instanceof Selector) return selectFields(plan.fields, key, verb).map(({ name }) => ({ name, descending }));
+    if (Array.isArray(key)) return key.flatMap((each) => read(each, descending));
+    if (typeof key === "function") return read(evaluate(plan, key, verb), descending);
+    if (typeof key === "string") return [{ name: findField(plan.fields, key, verb).name, descending }];
+    if (!isExpression(key)) throw invalid(verb, "expected a column's name, desc(…) or (c) => an expression", key);
+    const node = asNode(key);
+    if (node.kind === "column") return read(node.name, descending);
+    freshName ??= helperNames(plan);
+    const name = freshName("_key");
+    computed.set(name, node);
+    return [{ name, descending }];
+  };
+  const order = read(keys, false);
+  if (computed.size === 0) return sortedBy(plan, order);
+  // Sorting is by the whole table, so an aggregate in a key ignores the groups too.
+  const sorted = sortedBy(compute(markNode(plan, { groups: [] }), computed, verb), order);
+  return project(sorted, plan.fields, undefined, plan.groups);
+}

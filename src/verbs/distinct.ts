@@ -1,0 +1,19 @@
+import { checkOptions } from "../expr/arguments.js";
+import { everything } from "../expr/selectors.js";
+import { namesOf } from "../plan/names.js";
+import { distinctNode, markNode } from "../plan/nodes.js";
+import type { Plan } from "../plan/plan.js";
+import { project, unordered } from "../plan/project.js";
+import { splitOptions } from "./options.js";
+import { withGroupKeys } from "./select.js";
+import { firstRows } from "./slice.js";
+
+export function distinct(plan: Plan, args: readonly unknown[]): Plan {
+  const [selection, options] = splitOptions<{ keepAll?: boolean }>(args);
+  const keys = withGroupKeys(plan, selection.length > 0 ? selection : everything(), "distinct");
+  if (!checkOptions("distinct", options, ["keepAll"]).keepAll || keys.length === plan.fields.length) {
+    return distinctNode(project(unordered(plan), keys));
+  }
+  const firsts = firstRows(markNode(plan, { groups: namesOf(keys) }), 1, "distinct");
+  return markNode(unordered(firsts), { groups: plan.groups });
+}

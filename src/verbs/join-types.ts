@@ -1,0 +1,89 @@
+import type { ColumnName } from "../expr/selectors.js";
+import type { Columns, Condition, Problem } from "../expr/typing.js";
+import type { Except } from "./row-types.js";
+
+/** Key columns by name, `{ left: "right" }`, or a condition. */
+export type JoinKeys<R, S> = Shared<R, S> | readonly Shared<R, S>[] | { readonly [K in ColumnName<R>]?: ColumnName<S> };
+type Shared<R, S> = ColumnName<R> & ColumnName<S>;
+export type JoinTest<R, S> = (left: Columns<R>, right: Columns<S>) => Condition;
+export type Suffixes = readonly [string, string];
+export type DefaultSuffixes = readonly ["_x", "_y"];
+
+/** The keys as `{ left: "right" }`. With a condition nothing is inferred, and there are none. */
+type Pairs<By> = [By] extends [never]
+  ? Record<never, never>
+  : [By] extends [string]
+    ? { [K in By]: K }
+    : By extends readonly string[]
+      ? { [K in By[number]]: K }
+      : By;
+
+type Kind<T> = unknown extends T
+  ? never
+  : T extends null
+    ? never
+    : T extends number | bigint
+      ? "a number"
+      : T extends string
+        ? "text"
+        : T extends boolean
+          ? "a boolean"
+          : T extends Date
+            ? "a date"
+            : "a nested value";
+
+type Mismatch<R, S, P> = {
+  [K in keyof P & string]: K extends keyof R
+    ? [Kind<R[K]>] extends [Kind<S[P[K] & keyof S]>]
+      ? never
+      : `The key ${K} is ${Kind<R[K]>} on the left but ${Kind<S[P[K] & keyof S]>} on the right. Convert one with cast().`
+    : `The left table has no column ${K}.`;
+}[keyof P & string];
+
+export type CheckedKeys<R, S, By> = [Mismatch<R, S, Pairs<By>>] extends [never]
+  ? unknown
+  : Problem<Mismatch<R, S, Pairs<By>>>;
+
+export interface FilteringJoinOptions<R, S, By> {
+  by: By | JoinTest<R, S>;
+  /** Whether a null key matches a null key. The default is "never". */
+  nulls?: "match" | "never";
+}
+
+export interface JoinOptions<R, S, By, Suffix> extends FilteringJoinOptions<R, S, By> {
+  /** Endings for the names that both sides have. The default is `["_x", "_y"]`. */
+  suffix?: Suffix;
+}
+
+type Suffixed<Name extends string, Ending extends string, Taken> = Ending extends ""
+  ? Name
+  : string extends Taken
+    ? string
+    : `${Name}${Ending}` extends Taken
+      ? Suffixed<`${Name}${Ending}`, Ending, Taken>
+      : `${Name}${Ending}`;
+
+type OrNull<Type, Sides> = Type extends Sides ? null : never;
+
+type KeyValue<Type, Left, Right> = Type extends "right" ? Right : Type extends "full" ? Left | Right : Left;
+
+type Sides<R, Rest, S, P, Suffix extends Suffixes, Type> = {
+  [K in keyof R as K extends keyof P
+    ? K
+    : K extends keyof Rest & string
+      ? Suffixed<K, Suffix[0], keyof R | keyof Rest>
+      : K]: K extends keyof P ? KeyValue<Type, R[K], S[P[K] & keyof S]> : R[K] | OrNull<Type, "right" | "full">;
+} & {
+  [K in keyof Rest as K extends keyof R & string ? Suffixed<K, Suffix[1], keyof R | keyof Rest> : K]:
+    | Rest[K]
+    | OrNull<Type, "left" | "full">;
+};
+
+export type Joined<R, S, By, Suffix extends Suffixes, Type> = Sides<
+  R,
+  Except<S, Pairs<By>[keyof Pairs<By>]>,
+  S,
+  Pairs<By>,
+  Suffix,
+  Type
+>;

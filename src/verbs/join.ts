@@ -1,0 +1,78 @@
+import { checkOptions, invalid } from "../expr/arguments.js";
+import { column, firstPresent } from "../expr/build.js";
+import type { ExprNode } from "../expr/node.js";
+import { checkNames, namesOf } from "../plan/names.js";
+import { joinNode, markNode } from "../plan/nodes.js";
+import type { JoinType, Plan } from "../plan/plan.js";
+import type { Field } from "../types/spark-type.js";
+import { joinCondition, type KeyPair } from "./join-keys.js";
+
+export interface JoinSettings {
+  by?: unknown;
+  suffix?: readonly [string, string] | undefined;
+  nulls?: "match" | "never" | undefined;
+}
+
+/** The result's name for each column of the two sides. A name on both gets its suffix, again until it is free. */
+export function joinedNames(
+  left: Plan,
+  right: Plan,
+  pairs: readonly KeyPair[],
+  suffix: JoinSettings["suffix"],
+  verb: string,
+): [Map<Field, string>, Map<Field, string>] {
+  const suffixes = suffix ?? ["_x", "_y"];
+  if (
+    !Array.isArray(suffixes) ||
+    suffixes.length !== 2 ||
+    suffixes.some((each) => typeof each !== "string") ||
+    suffixes[0] === suffixes[1]
+  ) {
+    throw invalid(verb, 'suffix must be two different texts, such as ["_x", "_y"]', suffix);
+  }
+  const rightFields = right.fields.filter((field) => !pairs.some((pair) => pair.right === field));
+  const lowered = (fields: readonly Field[]): Set<string> => new Set(namesOf(fields).map((name) => name.toLowerCase()));
+  const taken = lowered([...left.fields, ...rightFields]);
+  const name = (fields: readonly Field[], others: Set<string>, ending: string): Map<Field, string> =>
+    new Map(
+      fields.map((field) => {
+        let result = field.name;
+        const keeps =
+          ending === "" ||
+          !others.has(result.toLowerCase()) ||
+          (fields === left.fields && pairs.some((pair) => pair.left === field));
+        while (!keeps && taken.has(result.toLowerCase())) result += ending;
+        taken.add(result.toLowerCase());
+        return [field, result];
+      }),
+    );
+  const names: [Map<Field, string>, Map<Field, string>] = [
+    name(left.fields, lowered(rightFields), suffixes[0]),
+    name(rightFields, lowered(left.fields), suffixes[1]),
+  ];
+  checkNames(verb, [...names[0].values(), ...names[1].values()]);
+  return names;
+}
+
+function leftValue(type: JoinType, field: Field, pairs: readonly KeyPair[]): ExprNode {
+  const pair = pairs.find((each) => each.left === field);
+  if (!pair || (type !== "right" && type !== "full")) return column(field, "left");
+  return type === "right"
+    ? column(pair.right, "right")
+    : firstPresent([column(field, "left"), column(pair.right, "right")]);
+}
+
+export function join(type: JoinType, left: Plan, right: Plan, options: JoinSettings = {}): Plan {
+  const verb = `${type}Join`;
+  const filters = type === "semi" || type === "anti";
+  checkOptions(verb, options, type === "cross" ? ["suffix"] : filters ? ["by", "nulls"] : ["by", "suffix", "nulls"]);
+  const { on, pairs } =
+    type === "cross" ? { on: undefined, pairs: [] } : joinCondition(left, right, options.by, options.nulls, verb);
+  if (filters) return joinNode(type, left, right, on);
+  const [leftNames, rightNames] = joinedNames(left, right, pairs, options.suffix, verb);
+  const computed = new Map<string, ExprNode>();
+  for (const [field, name] of leftNames) computed.set(name, leftValue(type, field, pairs));
+  for (const [field, name] of rightNames) computed.set(name, column(field, "right"));
+  const groups = left.groups.map((key) => [...leftNames].find(([field]) => field.name === key)?.[1] as string);
+  return markNode(joinNode(type, left, right, on, computed), { groups });
+}

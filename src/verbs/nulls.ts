@@ -1,0 +1,32 @@
+import { invalid, isRecord } from "../expr/arguments.js";
+import { column, connect, firstPresent, isNotNull } from "../expr/build.js";
+import { findField } from "../expr/columns.js";
+import { wrap } from "../expr/expression.js";
+import { asPeers } from "../expr/literal.js";
+import { selectFields } from "../expr/selectors.js";
+import { filterNode } from "../plan/nodes.js";
+import type { Plan } from "../plan/plan.js";
+import { compute } from "../plan/stage.js";
+
+export function replaceNull(plan: Plan, values: unknown, verb = "replaceNull"): Plan {
+  if (!isRecord(values)) throw invalid(verb, "expected a value for each column, such as { x: 0 }", values);
+  const replaced = Object.entries(values).map(([name, value]) => {
+    const own = wrap(column(findField(plan.fields, name, verb)));
+    return [
+      name,
+      firstPresent(asPeers([own, value], `${verb}(): ${JSON.stringify(name)} and its replacement`)),
+    ] as const;
+  });
+  return compute(plan, new Map(replaced), verb);
+}
+
+export function dropNull(plan: Plan, selection: readonly unknown[]): Plan {
+  const fields = selection.length > 0 ? selectFields(plan.fields, selection, "dropNull") : plan.fields;
+  return filterNode(
+    plan,
+    connect(
+      "AND",
+      fields.map((field) => isNotNull(column(field))),
+    ),
+  );
+}

@@ -1,0 +1,23 @@
+import { checkOptions, invalid } from "../expr/arguments.js";
+import { findField } from "../expr/columns.js";
+import { selectFields } from "../expr/selectors.js";
+import type { Plan } from "../plan/plan.js";
+import { project } from "../plan/project.js";
+import { splitOptions } from "./options.js";
+
+export type Place<Name> = { before: Name } | { after: Name };
+
+export function relocate(plan: Plan, args: readonly unknown[]): Plan {
+  const [selection, place] = splitOptions<{ before?: string; after?: string }>(args);
+  const { before, after } = checkOptions("relocate", place, ["before", "after"]);
+  if (before !== undefined && after !== undefined) throw invalid("relocate", "expected either before or after", place);
+  const moved = selectFields(plan.fields, selection, "relocate");
+  const anchor = before ?? after;
+  const cut =
+    anchor === undefined
+      ? 0
+      : plan.fields.indexOf(findField(plan.fields, anchor, "relocate")) + (after === undefined ? 0 : 1);
+  const others = (from: number, to?: number): typeof moved =>
+    plan.fields.slice(from, to).filter((field) => !moved.includes(field));
+  return project(plan, [...others(0, cut), ...moved, ...others(cut)]);
+}

@@ -1,0 +1,111 @@
+import { randomInt } from "node:crypto";
+import { checkOptions, invalid, operand, wholeNumber } from "../expr/arguments.js";
+import { call, cases, column, connect, operator, raise, ranking } from "../expr/build.js";
+import { findField } from "../expr/columns.js";
+import { wrap } from "../expr/expression.js";
+import { literal } from "../expr/literal.js";
+import { DOUBLE, type ExprNode, INT, UNKNOWN } from "../expr/node.js";
+import { helperNames } from "../plan/names.js";
+import { fieldOf, filterNode, generateNode, limitNode, markNode } from "../plan/nodes.js";
+import type { Plan } from "../plan/plan.js";
+import { extend, project } from "../plan/project.js";
+import { keepRows } from "../plan/stage.js";
+import { type SliceSize, sizeOf } from "./slice.js";
+
+export interface SampleOptions<Weight = string> extends SliceSize {
+  /** The same seed picks the same rows from the same partitions. Without one, a seed is drawn when the verb is called. */
+  seed?: number;
+  /** A column of weights. A row of weight 0 or null is never picked. */
+  weight?: Weight;
+}
+
+const VERB = "sliceSample";
+
+export const seedOf = (seed: number | undefined, verb: string): ExprNode =>
+  literal(wholeNumber(verb, "seed", seed ?? randomInt(2 ** 31 - 1), -(2 ** 31)));
+
+function weightsOf(plan: Plan, name: string): ExprNode {
+  const weight = operand(VERB, wrap(column(findField(plan.fields, name, VERB))), "number");
+  const isBad = connect("OR", [operator("<", [weight, literal(0)]), call("isnan", [weight], UNKNOWN)]);
+  return cases(
+    [
+      [
+        isBad,
+        raise(
+          `${VERB}(): the weights in ${JSON.stringify(name)} must not be negative or NaN. Mend them with mutate() first.`,
+        ),
+      ],
+    ],
+    weight,
+  );
+}
+
+/** Gives each row a random key and keeps the least. Exponential keys over weights (Efraimidis and Spirakis) make it weighted. */
+export function sliceSample(plan: Plan, options: SampleOptions = {}): Plan {
+  const { seed, weight } = checkOptions(VERB, options, ["n", "prop", "seed", "weight"]);
+  const size = sizeOf(options, VERB);
+  const uniform = call("rand", [seedOf(seed, VERB)], DOUBLE, { role: "random" });
+  const exponential = operator("NEGATE", [call("log1p", [operator("NEGATE", [uniform], DOUBLE)], DOUBLE)], DOUBLE);
+  const drawn = weight === undefined ? uniform : call("try_divide", [exponential, weightsOf(plan, weight)], DOUBLE);
+  const key = fieldOf(helperNames(plan)("_draw"), drawn);
+  const keyed = extend(plan, new Map([[key.name, drawn]]));
+  const picked =
+    plan.groups.length === 0 && size.kind === "literal"
+      ? markNode(limitNode(markNode(keyed, { order: [{ name: key.name, descending: false }] }), size.value as number), {
+          order: keyed.order,
+        })
+      : keepRows(
+          keyed,
+          operator("<=", [
+            ranking("row_number", {
+              label: VERB,
+              arranged: "unused",
+              orderBy: [{ node: column(key), descending: false }],
+            }),
+            size,
+          ]),
+          VERB,
+        );
+  return project(
+    weight === undefined ? picked : filterNode(picked, operator("IS NOT NULL", [column(key)])),
+    plan.fields,
+  );
+}
+
+export interface SampleFracOptions {
+  seed?: number;
+  /** Lets a row be picked several times, so that the fraction may exceed 1. */
+  replace?: boolean;
+}
+
+const MAX_FRACTION = 100;
+
+/** P(X ≤ k) of a Poisson distribution, for each k until the rest is too small for a double to draw. */
+function poissonSteps(mean: number): number[] {
+  const steps: number[] = [];
+  for (let k = 0, term = Math.exp(-mean), total = term; k < mean || term > 1e-17; k++, term *= mean / k, total += term)
+    steps.push(total);
+  return steps;
+}
+
+/** Decides on each row by itself, so it needs no shuffle, and the size is only about the fraction. */
+export function sampleFrac(plan: Plan, share: number, options: SampleFracOptions = {}): Plan {
+  const { seed, replace } = checkOptions("sampleFrac", options, ["seed", "replace"]);
+  if (typeof share !== "number" || !(share >= 0 && share <= (replace ? MAX_FRACTION : 1))) {
+    throw invalid("sampleFrac", `the fraction must be from 0 to 1, or to ${MAX_FRACTION} with replace`, share);
+  }
+  const uniform = call("rand", [seedOf(seed, "sampleFrac")], DOUBLE, { role: "random" });
+  if (!replace) return filterNode(plan, operator("<", [uniform, literal(share)]));
+  const freshName = helperNames(plan);
+  const draw = fieldOf(freshName("_draw"), uniform);
+  const steps = poissonSteps(share);
+  const copies = cases(
+    steps.map((step, k) => [operator("<", [column(draw), literal(step)]), literal(k)] as const),
+    literal(steps.length),
+  );
+  const repeated = call("explode", [call("array_repeat", [literal(0), copies], UNKNOWN)], INT);
+  return project(
+    generateNode(extend(plan, new Map([[draw.name, uniform]])), repeated, [fieldOf(freshName("_copy"), repeated)]),
+    plan.fields,
+  );
+}

@@ -1,0 +1,87 @@
+import { SparkverbError } from "../errors.js";
+import { literal } from "../expr/literal.js";
+import { commonType, requireAlike } from "../expr/result-type.js";
+import type { Problem } from "../expr/typing.js";
+import { checkNames, namesOf } from "../plan/names.js";
+import { setNode } from "../plan/nodes.js";
+import type { Plan, SetOperator } from "../plan/plan.js";
+import { project, unordered } from "../plan/project.js";
+import type { Field, SparkType } from "../types/spark-type.js";
+
+type KeysOf<Rows> = Rows extends unknown ? keyof Rows : never;
+type ValueIn<Rows, K> = Rows extends unknown ? (K extends keyof Rows ? Rows[K] : null) : never;
+/** The columns of all the row types in a union, null where one lacks them. */
+export type Stacked<Rows> = { [K in KeysOf<Rows>]: ValueIn<Rows, K> };
+
+type Unshared<R, S> = string extends keyof R | keyof S ? never : Exclude<keyof R, keyof S> | Exclude<keyof S, keyof R>;
+export type SameColumns<R, S> = [Unshared<R, S>] extends [never]
+  ? unknown
+  : Problem<`Only one of the tables has the column ${Unshared<R, S> & string}.`>;
+
+/** Struct members are matched by position in SQL, so two orders of them would swap values. */
+function membersOf(type: SparkType): string {
+  if (type.kind === "array") return membersOf(type.element);
+  if (type.kind === "map") return membersOf(type.key) + membersOf(type.value);
+  return type.kind === "struct"
+    ? `{${type.fields.map((field) => `${JSON.stringify(field.name)}${membersOf(field.type)}`).join(", ")}}`
+    : "";
+}
+
+function sharedFields(plans: readonly Plan[], verb: string): Field[] {
+  const types = new Map<string, SparkType[]>();
+  for (const { name, type } of plans.flatMap((plan) => plan.fields))
+    types.get(name)?.push(type) ?? types.set(name, [type]);
+  checkNames(verb, [...types.keys()]);
+  return [...types].map(([name, each]) => {
+    const what = `${verb}(): the values of ${JSON.stringify(name)}`;
+    requireAlike(each, what);
+    const shapes = [...new Set(each.map(membersOf))].filter(Boolean);
+    if (shapes.length > 1)
+      throw new SparkverbError(
+        "TYPE_MISMATCH",
+        `${what} have different members: ${shapes.join(" and ")}. Rebuild one with mutate().`,
+      );
+    return { name, type: commonType(each), nullable: true };
+  });
+}
+
+function combine(operator: SetOperator, plans: readonly Plan[], verb: string): Plan {
+  const fields = sharedFields(plans, verb);
+  const operands = plans.flatMap((plan) => {
+    const isAligned =
+      plan.fields.length === fields.length && plan.fields.every(({ name }, index) => name === fields[index]?.name);
+    // Unions of unions stay one flat list.
+    if (isAligned && plan.kind === "set" && plan.operator === operator && operator.startsWith("union"))
+      return plan.operands;
+    if (isAligned) return unordered(plan);
+    const own = new Set(namesOf(plan.fields));
+    return project(
+      unordered(plan),
+      fields,
+      new Map(fields.filter(({ name }) => !own.has(name)).map(({ name }) => [name, literal(null)])),
+    );
+  });
+  return setNode(operator, operands, fields, plans[0]?.groups ?? []);
+}
+
+export function bindRows(plans: readonly Plan[], verb = "bindRows"): Plan {
+  return combine("union all", plans, verb);
+}
+
+export function union(plans: readonly Plan[]): Plan {
+  return combine("union", plans, "union");
+}
+
+/** A missing column would be null on one side, and so make every row differ. */
+export function compareRows(verb: "intersect" | "setdiff" | "symdiff", left: Plan, right: Plan): Plan {
+  const odd = [...left.fields, ...right.fields].find(({ name }) =>
+    [left, right].some((plan) => !namesOf(plan.fields).includes(name)),
+  );
+  if (odd)
+    throw new SparkverbError(
+      "SCHEMA_MISMATCH",
+      `${verb}(): only one of the tables has the column ${JSON.stringify(odd.name)}. Give both the same columns with select().`,
+    );
+  if (verb !== "symdiff") return combine(verb === "intersect" ? "intersect" : "except", [left, right], verb);
+  return bindRows([combine("except", [left, right], verb), combine("except", [right, left], verb)], verb);
+}

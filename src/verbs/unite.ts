@@ -1,0 +1,31 @@
+import { checkOptions, invalid } from "../expr/arguments.js";
+import { call, cast, column } from "../expr/build.js";
+import { literal } from "../expr/literal.js";
+import { STRING } from "../expr/node.js";
+import { selectFields } from "../expr/selectors.js";
+import type { Plan } from "../plan/plan.js";
+import { replaceColumns } from "./replace-columns.js";
+import { requireColumns } from "./select.js";
+
+export interface UniteOptions<Remove = boolean> {
+  /** The default is "_". */
+  sep?: string;
+  /** Whether the source columns go. The default is true. */
+  remove?: Remove;
+}
+
+export function unite(plan: Plan, name: string, selection: unknown, options: UniteOptions = {}): Plan {
+  const { sep = "_", remove = true } = checkOptions("unite", options, ["sep", "remove"]);
+  if (typeof sep !== "string") throw invalid("unite", "sep must be text", sep);
+  const sources = selectFields(plan.fields, selection, "unite");
+  requireColumns(sources, "unite");
+  const pieces = sources.map((field) => (field.type.kind === "string" ? column(field) : cast(column(field), STRING)));
+  const at = plan.fields.findIndex((field) => sources.includes(field));
+  return replaceColumns(
+    plan,
+    at,
+    remove ? sources : [],
+    [[name, call("concat_ws", [literal(sep), ...pieces], STRING)]],
+    "unite",
+  );
+}
