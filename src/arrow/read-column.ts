@@ -5,14 +5,15 @@ import {
   mapPresent,
   readDates,
   readDecimals,
+  readDoubles,
   readDurations,
   readInt64,
   readIntervals,
   readNumbers,
-  readStrings,
   readTimes,
   readTimestamps,
 } from "./read-scalars.js";
+import { readStrings } from "./read-strings.js";
 import { readVariant } from "./read-variant.js";
 import { rowBuilder } from "./row-shape.js";
 import { isVariant, isVector } from "./schema.js";
@@ -43,7 +44,7 @@ export function readColumn(
       return asBigInt ? mapPresent(column, (i) => BigInt(numbers[i] as number)) : readNumbers(column, numbers);
     }
     case TypeId.Float:
-      return readNumbers(column, field.width === 8 ? viewAs(Float64Array, values) : viewAs(Float32Array, values));
+      return field.width === 8 ? readDoubles(column) : readNumbers(column, viewAs(Float32Array, values));
     case TypeId.Decimal: {
       const form =
         hint && "asString" in hint && hint.asString ? "string" : asBigInt && !field.scale ? "bigint" : "number";

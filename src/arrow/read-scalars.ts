@@ -1,4 +1,3 @@
-import { constants, isAscii } from "node:buffer";
 import { SparkverbError, showValue } from "../errors.js";
 import { decimalText, decimalToNumber, unsafeNumber } from "./decimal.js";
 import { type ArrowColumn, type ArrowField, bytesOf, IntervalUnit, isPresent, TimeUnit, viewAs } from "./format.js";
@@ -27,6 +26,15 @@ export function readNumbers(
   const result = new Array<unknown>(column.length);
   for (let i = 0; i < result.length; i++) result[i] = isPresent(column, i) ? numbers[i] : null;
   return result;
+}
+
+/** Doubles that are all whole become 32-bit integers, which V8 stores in a row without allocating. */
+export function readDoubles(column: ArrowColumn): ArrayLike<unknown> {
+  const doubles = viewAs(Float64Array, column.values).subarray(0, column.length);
+  for (let i = 0; i < doubles.length; i++) {
+    if (!Object.is(doubles[i], (doubles[i] as number) | 0)) return readNumbers(column, doubles);
+  }
+  return readNumbers(column, new Int32Array(doubles));
 }
 
 /** Exact when the result is a safe integer. */
@@ -66,27 +74,6 @@ export function readDecimals(column: ArrowColumn, scale: number, form: "number" 
     }
     return decimalToNumber(unscaled(i), scale, name, `Use .cast("string") to get its exact digits.`);
   });
-}
-
-export function readStrings(column: ArrowColumn): unknown[] {
-  const { offsets, length } = column;
-  const bytes = bytesOf(column.values).subarray(0, offsets[length]);
-  if (bytes.length > constants.MAX_STRING_LENGTH) {
-    return mapPresent(column, (i) => bytes.toString("utf8", offsets[i], offsets[i + 1]));
-  }
-  // Read as Latin-1 the whole column is one string in which byte offsets hold, and ASCII values are right as they are.
-  const text = bytes.toString("latin1");
-  const allAscii = isAscii(bytes);
-  const result = new Array<unknown>(length);
-  for (let i = 0; i < length; i++) {
-    const start = offsets[i] as number;
-    const end = offsets[i + 1] as number;
-    let at = allAscii ? end : start;
-    while (at < end && (bytes[at] as number) < 128) at++;
-    if (!isPresent(column, i)) result[i] = null;
-    else result[i] = at === end ? text.slice(start, end) : bytes.toString("utf8", start, end);
-  }
-  return result;
 }
 
 function toDate(milliseconds: number, name: string): Date {

@@ -119,7 +119,7 @@ export class TypeGuess {
     const part = (name: string): SparkType => this.#parts.get(name)?.type ?? { kind: "void" };
     switch (this.#family) {
       case "number":
-        if (this.#sawHugeBigInt) return Object.assign({ asBigInt: true }, WIDEST_WHOLE);
+        if (this.#sawHugeBigInt) return { kind: "decimal", precision: 38, scale: 0, asBigInt: true };
         if (this.#sawBigInt) return { kind: "bigint", asBigInt: true };
         return { kind: this.#sawFraction ? "double" : "bigint" };
       case "Date":
@@ -139,8 +139,6 @@ export class TypeGuess {
     }
   }
 }
-
-const WIDEST_WHOLE: SparkType = { kind: "decimal", precision: 38, scale: 0 };
 
 /** The type that a JS value has in Spark. */
 export function typeOfValue(value: unknown): SparkType {

@@ -196,11 +196,7 @@ export function represent(stored: SparkType, wanted: SparkType): SparkType | und
     case "bigint":
     case "int":
       if (!("asBigInt" in wanted && wanted.asBigInt)) return when(isWhole(stored) || form === "months");
-      return isWhole(stored)
-        ? stored.kind === "decimal"
-          ? Object.assign({ asBigInt: true }, stored)
-          : wanted
-        : undefined;
+      return isWhole(stored) ? (stored.kind === "decimal" ? { ...stored, asBigInt: true } : wanted) : undefined;
     case "double":
     case "float":
       return when(
@@ -210,7 +206,7 @@ export function represent(stored: SparkType, wanted: SparkType): SparkType | und
           form === "milliseconds",
       );
     case "string":
-      if (stored.kind === "decimal") return Object.assign({ asString: true }, stored);
+      if (stored.kind === "decimal") return { ...stored, asString: true };
       return when(stored.kind === "string" || form === "clock");
     case "timestamp":
       return when(["date", "timestamp", "timestamp_ntz"].includes(stored.kind));

@@ -13,6 +13,7 @@ import {
   TypeId,
   viewAs,
 } from "../arrow/format.js";
+import { mapPresent } from "../arrow/read-scalars.js";
 import { toArrowFields } from "../arrow/schema.js";
 import { joinSpans, type Span } from "../arrow/spans.js";
 import { writeColumn } from "../arrow/write-column.js";
@@ -62,7 +63,8 @@ function convert(vector: Vector, target: ArrowField): ArrowColumn {
   }
   if (layoutOf(target) === "bytes") {
     if (data.valueOffsets?.length) return { ...column, offsets: offsetsOf(data), values: bytesOf(data.values) };
-    return writeColumn([...vector], { kind: target.id === TypeId.Utf8 ? "string" : "binary" });
+    const isView = !DataType.isFixedSizeBinary(type);
+    return writeColumn(isView ? mapPresent(column, (i) => viewedBytes(data, i)) : [...vector], { kind: "binary" });
   }
   if (DataType.isFloat(type) && data.values instanceof Uint16Array) return writeColumn([...vector], { kind: "float" });
   return { ...column, values: fixedValues(data, column, target) };
@@ -78,6 +80,14 @@ function bitsFrom(bits: Uint8Array, offset: number, length: number): Uint8Array 
 function offsetsOf({ valueOffsets, length }: Data): Int32Array {
   const offsets = valueOffsets.subarray(0, length + 1);
   return offsets.BYTES_PER_ELEMENT === 8 ? narrowOffsets(offsets) : offsets;
+}
+
+/** A view holds a short value itself, and points to a long one. apache-arrow's reader would drop a leading U+FEFF. */
+function viewedBytes({ values, variadicBuffers }: Data, index: number): Uint8Array | undefined {
+  const view = bytesOf(values).subarray(16 * index);
+  const size = view.readInt32LE(0);
+  if (size <= 12) return view.subarray(4, 4 + size);
+  return variadicBuffers[view.readInt32LE(8)]?.subarray(view.readInt32LE(12), view.readInt32LE(12) + size);
 }
 
 /** Dictionaries are shared between batches, and so is the work of converting them. */

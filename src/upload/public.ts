@@ -1,1 +1,1 @@
-export {};
+export type { UploadOptions, UploadProgress } from "./options.js";

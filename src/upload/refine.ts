@@ -1,4 +1,4 @@
-import { type core, safeParse } from "zod";
+import type { core } from "zod";
 import { SparkverbError, showValue } from "../errors.js";
 import { definitionOf, type RowSchema, shapeOf } from "../types/zod.js";
 
@@ -38,16 +38,23 @@ export function refineBy(schema: RowSchema): Refine {
       const { name, member } = members[c] || {};
       if (!member) return values;
       return Array.from(values, (value, i) => {
-        const parsed = safeParse(member, value);
-        if (parsed.success) return parsed.data;
+        const parsed = member["~standard"].validate(value);
+        if ("then" in parsed) {
+          // Standard Schema falls back to an async run when a check is async, or throws.
+          parsed.catch(() => {});
+          throw new SparkverbError(
+            "SCHEMA_MISMATCH",
+            `The schema of column ${showValue(name)} threw at row ${firstRow + i}, on ${showValue(value)}, or is async.`,
+          );
+        }
+        if (!parsed.issues) return parsed.value;
         // null and undefined are one in Spark; the encoder refuses them where the schema allows neither.
         if (value === null || value === undefined) return value;
-        const [{ message, path }] = parsed.error.issues as [core.$ZodIssue];
+        const [{ message, path = [] }] = parsed.issues as [core.$ZodIssue];
         throw new SparkverbError(
           "SCHEMA_MISMATCH",
           `Column ${showValue(name)} at row ${firstRow + i} is ${showValue(value)}, which its schema refuses` +
             `${path.length > 0 ? ` at ${path.join(".")}` : ""}. ${message}.`,
-          { cause: parsed.error },
         );
       });
     });

@@ -45,7 +45,11 @@ export async function* toBatches(data: unknown, rowsWanted: () => number): Async
 }
 
 /** Batches of any kind in Arrow's layout. There is always at least one piece. */
-export async function* toPieces(batches: AsyncIterable<Batch> | Iterable<Batch>, js: JsInput): AsyncGenerator<Piece> {
+export async function* toPieces(
+  batches: AsyncIterable<Batch> | Iterable<Batch>,
+  js: JsInput,
+  fitArrow?: (piece: Piece) => Piece,
+): AsyncGenerator<Piece> {
   let firstShape: string | undefined;
   function keepShape(shape: string): void {
     firstShape ??= shape;
@@ -59,7 +63,7 @@ export async function* toPieces(batches: AsyncIterable<Batch> | Iterable<Batch>,
       const { arrowPieces } = await import("./arrow-input.js");
       for (const piece of arrowPieces(batch.arrow)) {
         keepShape(fieldsToDdl(piece.fields));
-        yield piece;
+        yield fitArrow?.(piece) ?? piece;
       }
     } else {
       keepShape(JS_VALUES);
