@@ -83,8 +83,11 @@ async function serve(): Promise<void> {
   printSynchronously();
   endWithExecutor();
   const fail = (thrown: unknown): void => {
-    // Between tasks there is nobody to tell.
-    if (!current) return console.error(thrown);
+    if (!current) {
+      // Between tasks there is nobody to tell.
+      console.error(thrown);
+      return;
+    }
     const { job, partition, input } = current;
     const text = report(thrown, job, describePlace(job, partition, input?.key));
     current = undefined;

@@ -26,6 +26,7 @@ final class Exchange implements java.util.Iterator<Object>, TaskCompletionListen
   private Worker worker;
   private boolean moreInput = true;
   private boolean moreOutput = true;
+  private boolean betweenFrames;
 
   Exchange(Step step, Iterator<Object> rows, TaskContext task) {
     this.step = step;
@@ -70,6 +71,7 @@ final class Exchange implements java.util.Iterator<Object>, TaskCompletionListen
     Frame frame = worker.incoming;
     frame.expect();
     boolean whole = false;
+    betweenFrames = false;
     while (!whole) {
       task.killTaskIfInterrupted();
       boolean sent = worker.send();
@@ -80,7 +82,8 @@ final class Exchange implements java.util.Iterator<Object>, TaskCompletionListen
       whole = worker.receive(task);
       if (!whole && !(sent && moreInput)) worker.await(!sent);
     }
-    if (frame.kind() == Frame.FAILURE) throw new StepFailure(StandardCharsets.UTF_8.decode(frame.body()).toString());
+    if (frame.kind() == Frame.FAILURE) throw StepFailure.of(StandardCharsets.UTF_8.decode(frame.body()).toString());
+    betweenFrames = true;
     output = new OutputBatch(frame.numbers(), step.attachKeys ? input : null);
     output.load(frame.body(), allocator);
     if (frame.kind() == Frame.LAST_BATCH) {
@@ -109,7 +112,7 @@ final class Exchange implements java.util.Iterator<Object>, TaskCompletionListen
 
   /** A worker that has not finished by now, after a limit, a failure or a cancel, is killed. */
   private void close() throws IOException {
-    letWorkerGo(false);
+    letWorkerGo(worker != null && betweenFrames && !moreInput && worker.finishesAtOnce());
     output.close();
     if (input != null) input.close();
     if (allocator != null) allocator.close();

@@ -1,15 +1,18 @@
 package sparkverb.bridge;
 
-/** Fails a task. The markers let src/apply/failure.ts find the report inside whatever Spark wraps around it. */
-final class StepFailure extends RuntimeException {
-  private static final long serialVersionUID = 1;
+/**
+ * Exceptions that fail a task. They are of a JDK class, as the driver reads them without the session's jars. The
+ * markers let src/apply/failure.ts find the report inside whatever Spark wraps around it.
+ */
+final class StepFailure {
+  private StepFailure() {}
 
   /** The report starts with an error code, a colon and a space. */
-  StepFailure(String report) {
-    super("[sparkverb] " + report + " [/sparkverb]", null, true, false);
+  static RuntimeException of(String report) {
+    return new RuntimeException("[sparkverb] " + report + " [/sparkverb]");
   }
 
-  static StepFailure ofWorker(String message) {
-    return new StepFailure("WORKER_FAILED: " + message);
+  static RuntimeException ofWorker(String message) {
+    return of("WORKER_FAILED: " + message);
   }
 }

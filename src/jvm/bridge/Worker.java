@@ -136,11 +136,27 @@ final class Worker {
     if (Thread.currentThread().isInterrupted()) throw new java.io.InterruptedIOException();
   }
 
+  /** Skips output that nobody wants, if its end is near: a limit on a small table need not cost a warm worker. */
+  boolean finishesAtOnce() {
+    long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(POLL_MILLIS);
+    try {
+      incoming.expect();
+      while (outgoing.send(socket) && System.nanoTime() - deadline < 0) {
+        if (!incoming.receive(socket)) await(false);
+        else if (incoming.kind() == Frame.BATCH) incoming.expect();
+        else return incoming.kind() == Frame.LAST_BATCH;
+      }
+    } catch (IOException brokenOrCancelled) {
+      // Then it is of no more use.
+    }
+    return false;
+  }
+
   boolean isAlive() {
     return process.isAlive();
   }
 
-  private StepFailure death(String when) {
+  private RuntimeException death(String when) {
     String who = "The Node worker (\"" + node + "\" on executor " + SparkEnv.get().executorId() + ") ";
     try {
       if (!process.waitFor(10, TimeUnit.SECONDS)) return StepFailure.ofWorker(who + "closed its socket " + when + ".");
