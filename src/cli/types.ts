@@ -1,0 +1,76 @@
+import { existsSync } from "node:fs";
+import { basename } from "node:path";
+import { parseArgs } from "node:util";
+import { SparkverbError } from "../errors.js";
+import { fieldsOfFile } from "../io/client/file-fields.js";
+import { formatByExtension, localPath, openLocalFile } from "../io/client/local-file.js";
+import type { CopyFileOptions } from "../io/option-types.js";
+import { CSV_READ, checkOptions, LOCAL_FILE } from "../io/options.js";
+import { zodModule } from "../io/zod-source.js";
+import type { Field } from "../types/spark-type.js";
+
+const USAGE = `Usage: sparkverb types <table | file> [options]
+
+Prints a zod schema, as a TypeScript module. A file is read here, with no server.
+
+  --name <word>         What to name the schema after. Default: the table or the file
+  --remote <url>        The server that has the table. Default: SPARK_REMOTE, else the embedded Spark
+  --warehouse <folder>  The embedded Spark's Hive tables
+  --table               Take the argument for a table, whatever it looks like
+  --format <format>     csv, tsv, json, jsonl, parquet or arrow
+  --delimiter <text>  --encoding <name>  --skip-lines <n>  --date-order dmy|mdy  --decimal .|,  --header  --no-header`;
+
+const text = { type: "string" } as const;
+const flag = { type: "boolean" } as const;
+const OPTIONS = {
+  ...{ name: text, remote: text, warehouse: text, table: flag, help: { ...flag, short: "h" } },
+  ...{ format: text, delimiter: text, encoding: text, decimal: text, header: flag },
+  ...{ "skip-lines": text, "date-order": text, "no-header": flag },
+};
+
+export async function runTypes(argv: string[]): Promise<void> {
+  const { values, positionals } = parseArgs({ args: argv, options: OPTIONS, allowPositionals: true });
+  if (values.help) return console.log(USAGE);
+  const [source] = positionals;
+  if (!source || positionals.length > 1)
+    throw new SparkverbError("INVALID_ARGUMENT", `Name one table or file.\n\n${USAGE}`);
+  const { format, delimiter, encoding, decimal, remote, warehouse } = values;
+  const looksLikeFile = existsSync(source) || formatByExtension(source) !== undefined || /[\\/]/.test(source);
+  if (values.table || !looksLikeFile) {
+    process.stdout.write(
+      zodModule(values.name ?? (source.split(".").at(-1) as string), await fieldsOfTable(source, remote, warehouse)),
+    );
+    return;
+  }
+  const header = values["no-header"] ? false : values.header;
+  const skipLines = values["skip-lines"] === undefined ? undefined : Number(values["skip-lines"]);
+  const options = {
+    format,
+    delimiter,
+    encoding,
+    decimal,
+    header,
+    skipLines,
+    dateOrder: values["date-order"],
+  } as CopyFileOptions;
+  checkOptions(options, { ...LOCAL_FILE, ...CSV_READ }, "types");
+  const file = await openLocalFile(localPath(source, "types"), options.format);
+  process.stdout.write(
+    zodModule(values.name ?? basename(source).replace(/\.\w+(\.gz)?$/i, ""), await fieldsOfFile(file, options)),
+  );
+}
+
+async function fieldsOfTable(
+  name: string,
+  remote: string | undefined,
+  warehouse: string | undefined,
+): Promise<Field[]> {
+  const [{ connect }, { tableSql }] = await Promise.all([import("../spark/connect.js"), import("../io/catalog.js")]);
+  const sql = `SELECT * FROM ${tableSql(name, "types")}`;
+  const spark = await (warehouse === undefined ? connect(remote) : connect(remote ?? "local", { warehouse }));
+  try {
+    return await spark.session.client.schema(sql);
+  } finally {
+    await spark.close();
+  }
+}

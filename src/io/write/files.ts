@@ -1,0 +1,82 @@
+import { namesOf } from "../../plan/names.js";
+import type { Plan } from "../../plan/plan.js";
+import type { Session } from "../../session/session.js";
+import { quoteName } from "../../sql/quote.js";
+import type { Field } from "../../types/spark-type.js";
+import { clusterPath, escapeGlob, filesUnder } from "../cluster/paths.js";
+import type { CsvWriteOptions, FileWriteOptions } from "../option-types.js";
+import {
+  AVRO_FORMAT,
+  asList,
+  CSV_WRITE,
+  CSV_WRITE_DEFAULTS,
+  checkName,
+  checkOptions,
+  FILE_WRITE,
+  TIME_FORMATS,
+  toSparkOptions,
+} from "../options.js";
+import { requireColumns } from "../text/columns.js";
+import { runWrite, withSql } from "./operation.js";
+import { refuseIfRead, refuseOwnFolders } from "./overwrite.js";
+import { csvCellSql, defuseFormula } from "./text-columns.js";
+
+type Options = FileWriteOptions & CsvWriteOptions;
+
+/** Writes a folder of files, or to a source that needs no path. */
+export async function writeFiles(
+  session: Session,
+  plan: Plan,
+  call: string,
+  format: string,
+  given: string | URL | undefined,
+  options: Options,
+): Promise<void> {
+  checkName(format, "the name of a format", call);
+  checkOptions(options, format === "csv" ? { ...FILE_WRITE, ...CSV_WRITE } : FILE_WRITE, call);
+  requireColumns(asList(options.partitionBy), namesOf(plan.fields), `${call}: the table`);
+  const { client } = session;
+  const location =
+    given ??
+    Object.entries(options.options ?? {})
+      .find(([name]) => name.toLowerCase() === "path")?.[1]
+      .toString();
+  const path =
+    location === undefined && call === "write.format()" ? undefined : clusterPath(client, location as string, call);
+  const { compression, maxRecordsPerFile, mode, partitionBy } = options;
+  await withSql(session, plan, options, async (sql, cluster) => {
+    if (mode === "overwrite" && path !== undefined) {
+      if (client.isLocal) refuseOwnFolders(path);
+      await refuseIfRead(session, plan, cluster, path, (await filesUnder(cluster, escapeGlob(path))) ?? []);
+    }
+    await runWrite(cluster, {
+      sql: format === "csv" ? asCsvCells(sql, await client.schema(sql, cluster.run), options) : sql,
+      target: path ?? format,
+      path,
+      format: format === "avro" ? AVRO_FORMAT : format,
+      mode,
+      partitionBy,
+      options: withoutPath(
+        toSparkOptions(formatOptions(format, options), { compression, maxRecordsPerFile }, options.options),
+      ),
+    });
+  });
+}
+
+function asCsvCells(sql: string, fields: readonly Field[], { escapeFormulas = false, partitionBy }: Options): string {
+  const cells = fields.map((field) => {
+    if (asList(partitionBy).includes(field.name)) return quoteName(field.name);
+    return `${csvCellSql(field, escapeFormulas)} AS ${quoteName(escapeFormulas ? defuseFormula(field.name) : field.name)}`;
+  });
+  return `SELECT ${cells.join(", ")} FROM (\n${sql}\n)`;
+}
+
+const withoutPath = (options: Record<string, string>): Record<string, string> =>
+  Object.fromEntries(Object.entries(options).filter(([name]) => name.toLowerCase() !== "path"));
+
+function formatOptions(format: string, { delimiter, header, nullValue }: Options): Record<string, string> {
+  if (format === "json") return toSparkOptions(TIME_FORMATS, { ignoreNullFields: false });
+  return format === "csv"
+    ? toSparkOptions(CSV_WRITE_DEFAULTS, { sep: delimiter?.replaceAll("\\", "\\\\"), header, nullValue })
+    : {};
+}
