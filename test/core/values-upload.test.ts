@@ -6,9 +6,11 @@ import { fixtureRows, testSpark } from "../support/spark.js";
 
 const MIB = 2 ** 20;
 let requests = 0;
-const spark = await testSpark({ onQuery: () => requests++ });
+const spark = await testSpark();
+/** Its tables are disposed of by hand, since a garbage collection would add requests. */
+const counted = await testSpark({ onQuery: () => requests++ });
 
-const views = async (session = spark) => (await (await session.sql("SHOW VIEWS")).pull("viewName")).sort();
+const views = async ({ session }: typeof spark) => (await session.rows("SHOW VIEWS")).map((row) => row.viewName);
 const range = (length: number) => Array.from({ length }, (_, i) => i);
 
 async function* padded(count: number, bytes: number) {
@@ -17,12 +19,13 @@ async function* padded(count: number, bytes: number) {
 
 test("a small upload is one request, and is summarised with no shuffle", async () => {
   const before = requests;
-  const cars = await spark.copyTo(fixtureRows<{ cyl: number }>("mtcars"));
+  const cars = await counted.copyTo(fixtureRows<{ cyl: number }>("mtcars"));
   expect(requests - before).toBe(1);
   const counts = cars.count("cyl").arrange("cyl");
   expect(await counts.pull("n")).toEqual([11, 7, 14]);
   expect(requests - before).toBe(2);
   expect(await counts.explain()).not.toContain("Exchange");
+  await cars.dispose();
 });
 
 test("columns, Arrow tables and iterables give the same table as rows", async () => {
@@ -118,7 +121,7 @@ test.each<[unknown, object, string]>([
   [[{ a: 1 }], { partitions: 0 }, "partitions must be"],
 ])("bad input %# is refused before anything is sent", async (data, options, message) => {
   const before = requests;
-  await expect(spark.copyTo(data as object[], options)).rejects.toThrow(message);
+  await expect(counted.copyTo(data as object[], options)).rejects.toThrow(message);
   expect(requests).toBe(before);
 });
 
@@ -126,13 +129,16 @@ describe("large uploads", () => {
   test("trap 59: an upload over Spark's message limit goes in chunks, in order, with progress", async () => {
     const session = await testSpark();
     const reports: { rows: number; bytes: number }[] = [];
-    const table = await session.copyTo(padded(2100, 64 * 1024), { onProgress: (report) => reports.push(report) });
+    const table = await session.copyTo(padded(2100, 64 * 1024), {
+      name: "large",
+      onProgress: (report) => reports.push(report),
+    });
     expect(reports.length).toBeGreaterThan(10);
     expect(reports.at(-1)?.rows).toBe(2100);
     expect(reports.at(-1)?.bytes).toBeGreaterThan(128 * MIB);
     const rows = await table.transmute((c) => ({ id: c.id, size: c.text.length() })).collect();
     expect(rows).toEqual(range(2100).map((id) => ({ id, size: 64 * 1024 })));
-    expect(await views(session)).toHaveLength(1);
+    expect(await views(session)).toHaveLength(2);
     await table.dispose();
     expect(await views(session)).toEqual([]);
   });
