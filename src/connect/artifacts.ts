@@ -1,16 +1,28 @@
 import zlib from "node:zlib";
-import { unavailable } from "./failure.js";
+import { status } from "@grpc/grpc-js";
+import { RpcFailure, unavailable } from "./failure.js";
 import type { RemoteSession } from "./remote-session.js";
 import type { RequestOf } from "./transport.js";
 
 const CHUNK_BYTES = 1 << 20;
 
-/** Sends a file to the session. Spark accepts the same bytes under the same name twice, so a cut upload starts over. */
+/** Sends a file to the session. An upload that was cut starts over. */
 export async function uploadArtifact(session: RemoteSession, name: string, bytes: Uint8Array, signal: AbortSignal) {
-  await session.retrying(signal, async (line) => {
-    const { artifacts } = session.accept(await line.upload("addArtifacts", requests(session, name, bytes), signal));
-    if (!artifacts[0]?.isCrcSuccessful) throw unavailable(`${name} was damaged on its way`);
-  });
+  let timesSent = 0;
+  function* counted(): Generator<RequestOf<"addArtifacts">> {
+    yield* requests(session, name, bytes);
+    timesSent++;
+  }
+  try {
+    await session.retrying(signal, async (line) => {
+      const { artifacts } = session.accept(await line.upload("addArtifacts", counted(), signal));
+      if (!artifacts[0]?.isCrcSuccessful) throw unavailable(`${name} was damaged on its way`);
+    });
+  } catch (failure) {
+    // When only the answer was lost, Spark 4 takes the same bytes again, and 3.5 refuses them without a word.
+    const wordless = failure instanceof RpcFailure && failure.code === status.UNKNOWN && failure.message === "";
+    if (!wordless || timesSent < 2) throw failure;
+  }
 }
 
 function* requests(session: RemoteSession, name: string, bytes: Uint8Array): Generator<RequestOf<"addArtifacts">> {

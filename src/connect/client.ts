@@ -39,6 +39,8 @@ export interface QueryOptions extends RunOptions {
   params?: SqlParams | undefined;
 }
 
+const HURRIED_RETRY_MS = 500;
+
 const EXPLAIN_MODES = {
   simple: ExplainModes.SIMPLE,
   extended: ExplainModes.EXTENDED,
@@ -205,6 +207,16 @@ export class SparkClient {
         : { interruptType: InterruptType.TAG, interrupt: { case: "operationTag" as const, value: tag } };
     const ask = (signal: AbortSignal) => this.#session.call("interrupt", request, signal);
     return (await this.#runner.request(options, {}, ask)).interruptedIds;
+  }
+
+  /** Keeps a password out of the server's errors from now on. Drivers quote their URL when they fail. */
+  hide(secret: string): void {
+    this.#session.secrets.add(secret);
+  }
+
+  /** For the last calls before `close()`: they are not worth a long wait for a server that has gone. */
+  hurry(): void {
+    this.#session.retryTimeoutMs = Math.min(this.#session.retryTimeoutMs, HURRIED_RETRY_MS);
   }
 
   /** Stops what still runs and releases the session. It never fails, even when the server has gone. */

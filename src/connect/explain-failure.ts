@@ -11,7 +11,6 @@ export interface Attempt {
   mayHaveRun?: boolean;
 }
 
-const STACK_FRAMES = 40;
 const RESULT_GONE = /^INVALID_CURSOR\.|^INVALID_HANDLE\.OPERATION_(ABANDONED|NOT_FOUND)$/;
 const IN_DOUBT = "The command was not sent again, and may or may not have taken effect: check before you repeat it.";
 
@@ -22,16 +21,6 @@ export async function explainFailure(session: RemoteSession, failure: unknown, a
   if (attempt.sql !== undefined && error.sql === undefined) Object.assign(error, { sql: attempt.sql });
   if (attempt.mayHaveRun && error.code === "SESSION_LOST")
     error.message += " The command under way may have taken effect.";
-  return error;
-}
-
-/** Takes the stack anew. Called after an `await`, it holds the chain of awaiting callers, down to the user's line. */
-export function withCallers(error: unknown): unknown {
-  if (!(error instanceof SparkverbError)) return error;
-  const limit = Error.stackTraceLimit;
-  Reflect.set(Error, "stackTraceLimit", Math.max(limit, STACK_FRAMES));
-  Error.captureStackTrace(error, withCallers);
-  Reflect.set(Error, "stackTraceLimit", limit);
   return error;
 }
 

@@ -1,6 +1,7 @@
 import { fromBinary } from "@bufbuild/protobuf";
 import { type StatusObject, status } from "@grpc/grpc-js";
 import { ErrorInfoSchema, RetryInfoSchema, StatusSchema } from "./proto/status_pb.js";
+import { withoutSecrets } from "./secrets.js";
 
 /** What gRPC reports when a connection breaks, or a proxy gives up on one. */
 const NETWORK_CODES = [status.UNAVAILABLE, status.CANCELLED, status.INTERNAL, status.DEADLINE_EXCEEDED];
@@ -22,10 +23,10 @@ export class RpcFailure extends Error {
   ) {
     const { info, retryAfterMs } = readDetails(metadata?.get("grpc-status-details-bin")[0]);
     // A gateway may quote the header that it refuses.
-    super(token && !info ? withoutToken(details, token) : details);
+    super(token ? withoutSecrets(details, [token]) : details);
     this.code = code;
     this.info = info;
-    this.errorClass = info?.errorClass || /^\[([A-Z][\w.]+)\]/.exec(details)?.[1];
+    this.errorClass = info?.errorClass || /^\s*\[([A-Z][\w.]+)\]/.exec(details)?.[1];
     this.retryAfterMs = retryAfterMs;
     this.#token = token;
   }
@@ -55,10 +56,6 @@ export class RpcFailure extends Error {
 
 export function unavailable(details: string): RpcFailure {
   return new RpcFailure({ code: status.UNAVAILABLE, details });
-}
-
-function withoutToken(text: string, token: string): string {
-  return text.replace(new RegExp(`(?<!\\w)${token.replace(/\W/g, "\\$&")}(?!\\w)`, "g"), "<token>");
 }
 
 function readDetails(trailer: string | Buffer | undefined): Partial<Pick<RpcFailure, "info" | "retryAfterMs">> {

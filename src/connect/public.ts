@@ -1,1 +1,1 @@
-export {};
+export type { Progress, QueryEvent, RunOptions } from "./options.js";

@@ -21,6 +21,8 @@ export class RemoteSession {
   readonly id: string;
   /** A setting that only this session has. Spark 3.5 has no session id of its own, and starts anew in silence. */
   readonly marker = `spark.sparkverb.client.${randomUUID()}`;
+  /** Text that no error may show. */
+  readonly secrets = new Set<string>();
   retryTimeoutMs: number;
   readonly #userId: string;
   readonly #clientType: string;

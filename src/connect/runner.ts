@@ -1,8 +1,9 @@
 import { channel } from "node:diagnostics_channel";
 import { SparkverbError } from "../errors.js";
 import { BatchAssembler } from "./batches.js";
+import { captureCallSite } from "./call-site.js";
 import { onCtrlC, pendingExit } from "./ctrl-c.js";
-import { type Attempt, explainFailure, withCallers } from "./explain-failure.js";
+import { type Attempt, explainFailure } from "./explain-failure.js";
 import { type ExecuteResponse, type PlanInit, sqlOf } from "./messages.js";
 import { Operation } from "./operation.js";
 import { type ClientOptions, checkRunOptions, type QueryEvent, type RunOptions } from "./options.js";
@@ -27,10 +28,11 @@ export class Runner {
   /** Runs requests that start no job. */
   async request<T>(options: RunOptions, attempt: Attempt, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
     const scope = this.#enter(options);
+    const fromCaller = captureCallSite();
     try {
       return await work(scope.signal);
     } catch (failure) {
-      throw withCallers(await explainFailure(this.session, failure, attempt));
+      throw fromCaller(await explainFailure(this.session, failure, attempt));
     } finally {
       this.#leave(scope);
     }
@@ -39,6 +41,7 @@ export class Runner {
   /** Runs a plan, from the first `next()` on. However the loop over it ends, the job ends too. */
   async *execute(plan: PlanInit, options: RunOptions): AsyncGenerator<ExecuteResponse, void> {
     const scope = this.#enter(options);
+    const fromCaller = captureCallSite();
     const startedAt = performance.now();
     const sql = sqlOf(plan);
     const tags = [...new Set([...(this.#options.tags ?? []), ...(options.tags ?? [])])];
@@ -72,7 +75,7 @@ export class Runner {
       const mayHaveRun = plan.opType?.case === "command" && operation.mayHaveStarted;
       error = await explainFailure(this.session, failure, { sql, mayHaveRun });
       await pendingExit();
-      throw withCallers(error);
+      throw fromCaller(error);
     } finally {
       bar?.hide();
       void operation.end().then(ignoreCtrlC);
@@ -98,7 +101,7 @@ export class Runner {
   #enter(options: RunOptions): Scope {
     if (this.#closed) {
       const message = `The connection to ${this.session.address} is closed. Call connect() for a new one.`;
-      throw withCallers(new SparkverbError("NOT_CONNECTED", message));
+      throw captureCallSite()(new SparkverbError("NOT_CONNECTED", message));
     }
     checkRunOptions(options);
     const scope = new Scope(options);

@@ -3,6 +3,8 @@ import type { RpcFailure } from "./failure.js";
 import { findPosition } from "./position.js";
 import type { FetchErrorDetailsResponse_Error as JvmError } from "./proto/service_pb.js";
 import type { RemoteSession } from "./remote-session.js";
+import { withoutSecrets } from "./secrets.js";
+import { SQL_STATES } from "./sql-states.js";
 
 const LONGEST_MESSAGE = 1500;
 /** Where the sentence ends, and the excerpt of SQL, the plan or the JVM stack starts. */
@@ -11,20 +13,28 @@ const APPENDIX = /\n+== (SQL|DataFrame)\b|;\n(?=['!]?[A-Z+:])|\n\s+at [\w$.]+[(/
 /** An exception that Spark threw, in a few lines, with the rest behind `details()`. */
 export async function serverError(session: RemoteSession, failure: RpcFailure, sql?: string): Promise<SparkverbError> {
   const chain = await fetchCauses(session, failure);
-  const full = chain[0]?.message ?? failure.message;
+  const hide = (text: string): string => withoutSecrets(text, session.secrets);
+  for (const error of chain) error.message = hide(error.message);
+  const full = chain[0]?.message ?? hide(failure.message);
   const thrown = chain.map((error) => error.sparkThrowable);
   const named = thrown.find((each) => each?.errorClass && !each.errorClass.startsWith("_LEGACY"));
   const errorClass = named?.errorClass ?? failure.errorClass ?? /: \[([A-Z][A-Z_.\d]+)\] /.exec(full)?.[1];
   const contexts = thrown.flatMap((each) => each?.queryContexts ?? []);
   const details =
-    chain.length > 0 ? chain.map(describe).join("\nCaused by: ") : [full, failure.info?.stackTrace].join("\n").trim();
+    chain.length > 0
+      ? chain.map(describe).join("\nCaused by: ")
+      : [full, hide(failure.info?.stackTrace ?? "")].join("\n").trim();
   const interrupted = errorClass === "OPERATION_CANCELED" || /cancelled part of cancelled job tag/.test(full);
   return new SparkverbError(
     interrupted ? "ABORTED" : "SPARK_ERROR",
     interrupted ? "The job was interrupted on the server." : summarise(full, chain),
     {
       errorClass,
-      sqlState: named?.sqlState || failure.info?.sqlState || /SQLSTATE: (\w{5})/.exec(full)?.[1],
+      sqlState:
+        named?.sqlState ||
+        failure.info?.sqlState ||
+        /SQLSTATE: (\w{5})/.exec(full)?.[1] ||
+        SQL_STATES[errorClass?.split(".")[0] ?? ""],
       sql,
       position: sql === undefined ? undefined : findPosition(sql, contexts, full),
       details: async () => details,

@@ -1,23 +1,11 @@
-import { SparkverbError } from "../errors.js";
+import { SparkverbError, showValue } from "../errors.js";
+import { DEFAULT_SETTINGS } from "./default-settings.js";
 import type { ClientOptions, RunOptions } from "./options.js";
 import type { Runner } from "./runner.js";
 import type { RequestOf } from "./transport.js";
 
 type Value = string | number | boolean;
 type ConfigOperation = NonNullable<RequestOf<"config">["operation"]>;
-
-/** What makes our SQL mean the same on every server. */
-const DEFAULTS: Readonly<Record<string, Value>> = {
-  "spark.sql.ansi.enabled": true,
-  "spark.sql.session.timeZone": "UTC",
-  // Otherwise Spark rewrites a dollar sign and braces, even inside a string or a quoted name.
-  "spark.sql.variable.substitute": false,
-  "spark.sql.parser.escapedStringLiterals": false,
-  "spark.sql.parser.quotedRegexColumnNames": false,
-  "spark.sql.ansi.enforceReservedKeywords": false,
-  // Each dependent layer of a query takes the analyser one more pass.
-  "spark.sql.analyzer.maxIterations": 2000,
-};
 
 /** The settings of one Spark session. */
 export class Settings {
@@ -31,15 +19,22 @@ export class Settings {
 
   /** Undefined for a setting that has no value and no default. */
   async get(key: string, options: RunOptions = {}): Promise<string | undefined> {
+    checkKey(key);
     const { pairs } = await this.#call({ opType: { case: "getOption", value: { keys: [key] } } }, options);
     return pairs[0]?.value;
   }
 
   async set(key: string, value: Value, options: RunOptions = {}): Promise<void> {
+    checkKey(key);
+    if (!["string", "number", "boolean"].includes(typeof value)) {
+      const message = `The setting ${key} takes text, a number or a boolean. To remove it, call config.unset().`;
+      throw new SparkverbError("INVALID_ARGUMENT", message);
+    }
     await this.#setAll({ [key]: value }, options);
   }
 
   async unset(key: string, options: RunOptions = {}): Promise<void> {
+    checkKey(key);
     await this.#call({ opType: { case: "unset", value: { keys: [key] } } }, options);
   }
 
@@ -47,7 +42,7 @@ export class Settings {
   async initialise({ config, timeZone }: ClientOptions, options: RunOptions): Promise<void> {
     const { session } = this.#runner;
     const asked = { ...config, ...(timeZone !== undefined && { "spark.sql.session.timeZone": timeZone }) };
-    const all = { [session.marker]: true, ...DEFAULTS, ...asked };
+    const all = { [session.marker]: true, ...DEFAULT_SETTINGS, ...asked };
     await this.#setAll(all, options).catch(async (error: unknown) => {
       if (!isRefusal(error)) throw error;
       const setOne = async ([key, value]: [string, Value]): Promise<void> =>
@@ -73,4 +68,10 @@ export class Settings {
 /** A gateway may refuse a setting with a status of its own; bad credentials also fail the request for the version. */
 function isRefusal(error: unknown): boolean {
   return error instanceof SparkverbError && (error.code === "SPARK_ERROR" || error.code === "AUTHENTICATION_FAILED");
+}
+
+function checkKey(key: unknown): void {
+  if (typeof key === "string" && key !== "") return;
+  const given = typeof key === "object" && key !== null ? "an object" : showValue(key);
+  throw new SparkverbError("INVALID_ARGUMENT", `The name of a setting must be text, but is ${given}.`);
 }

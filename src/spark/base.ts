@@ -1,8 +1,17 @@
-import type { Settings } from "../connect/settings.js";
+import { checkNames, checkRunOptions } from "../connect/options.js";
 import type { LocalServer } from "../local/index.js";
 import type { Plan } from "../plan/plan.js";
 import type { Session } from "../session/session.js";
 import { Table } from "../table/table.js";
+
+/** The settings of one Spark session. */
+export interface SparkConfig {
+  /** Undefined for a setting that has no value and no default. */
+  get(key: string): Promise<string | undefined>;
+  set(key: string, value: string | number | boolean): Promise<void>;
+  /** Goes back to Spark's default. */
+  unset(key: string): Promise<void>;
+}
 
 /** What every part of `Spark` stands on. */
 export class SparkBase {
@@ -27,12 +36,21 @@ export class SparkBase {
   }
 
   /** The settings of this Spark session. */
-  get config(): Settings {
+  get config(): SparkConfig {
     return this.session.client.config;
   }
 
-  /** Releases the Spark session, and stops a server that `connect` started. */
+  /** Stops this session's jobs that have the tag, or all of them, and gives their operation ids. */
+  async interrupt(options: { tag?: string } = {}): Promise<string[]> {
+    checkNames(options, ["tag"], "interrupt()");
+    // A tag that turned out undefined must not stop everything.
+    if ("tag" in options) checkRunOptions({ tags: [options.tag as string] });
+    return await this.session.client.interrupt(options.tag);
+  }
+
+  /** Stops what still runs, releases the Spark session, and stops a server that `connect` started. */
   async close(): Promise<void> {
+    this.session.client.hurry();
     await this.session.close();
     await this.#server?.stop();
   }

@@ -1,5 +1,6 @@
 import { checkWorkerOptions, type WorkerOptions } from "../apply/options.js";
-import { CLIENT_OPTION_NAMES, type ClientOptions, checkNames } from "../connect/options.js";
+import { DEFAULT_SETTINGS } from "../connect/default-settings.js";
+import { CLIENT_OPTION_NAMES, type ClientOptions, checkClientOptions, checkNames } from "../connect/options.js";
 import { SparkverbError } from "../errors.js";
 import { isLocalTarget, LOCAL_OPTION_NAMES, type LocalOptions } from "../local/options.js";
 import { Session } from "../session/session.js";
@@ -11,30 +12,25 @@ export interface ConnectOptions extends ClientOptions, LocalOptions {
   worker?: WorkerOptions | undefined;
 }
 
-function pick<Options extends object>(options: Options, names: readonly string[]): Options {
-  return Object.fromEntries(Object.entries(options).filter(([name]) => names.includes(name))) as Options;
-}
+const REMOTE_ONLY = ["token", "tls", "headers"] as const;
+const LOCAL_ONLY = LOCAL_OPTION_NAMES.filter((name) => !(CLIENT_OPTION_NAMES as readonly string[]).includes(name));
+/** An embedded Spark that has gone does not come back. */
+const LOCAL_RETRY_TIMEOUT_MS = 3000;
 
 /** Opens a Spark session on `"local"`, `"local[4]"` or an `sc://` URL. With no target: `SPARK_REMOTE`, else `"local"`. */
-export async function connect(
-  target: string = process.env.SPARK_REMOTE || "local",
-  options: ConnectOptions = {},
-): Promise<Spark> {
-  if (typeof target !== "string")
-    throw new SparkverbError(
-      "INVALID_ARGUMENT",
-      'connect() takes "local" or an sc:// URL first, and then its options.',
-    );
-  checkNames(options, [...CLIENT_OPTION_NAMES, ...LOCAL_OPTION_NAMES, "worker"], "connect()");
-  checkWorkerOptions(options.worker);
-  const isLocal = isLocalTarget(target);
-  const start = async () => (await import("../local/index.js")).acquireLocal(target, pick(options, LOCAL_OPTION_NAMES));
-  const [server, { SparkClient }] = await Promise.all([isLocal ? start() : undefined, import("../connect/client.js")]);
+export async function connect(target?: string, options: ConnectOptions = {}): Promise<Spark> {
+  const where = target ?? (process.env.SPARK_REMOTE || "local");
+  checkArguments(where, options);
+  const start = async () => (await import("../local/index.js")).acquireLocal(where, pick(options, LOCAL_OPTION_NAMES));
+  const [server, { SparkClient }] = await Promise.all([
+    isLocalTarget(where) ? start() : undefined,
+    import("../connect/client.js"),
+  ]);
   try {
-    const clientNames = CLIENT_OPTION_NAMES.filter((name) => !isLocal || name !== "config");
-    const client = await SparkClient.open(server?.url ?? target, pick(options, clientNames));
-    client.isLocal = isLocal;
-    if (/;session_id=/i.test(target)) randomiseViewNames();
+    const given = pick(options, CLIENT_OPTION_NAMES);
+    const client = await SparkClient.open(server?.url ?? where, server ? forEmbedded(given) : given);
+    client.isLocal = server !== undefined;
+    if (/;session_id=/i.test(where)) randomiseViewNames();
     const session = new Session(client);
     session.workerOptions = options.worker ?? {};
     return new Spark(session, server);
@@ -42,4 +38,31 @@ export async function connect(
     await server?.stop();
     throw error;
   }
+}
+
+/** All that can be refused before a server is started. */
+function checkArguments(target: unknown, options: ConnectOptions): void {
+  if (typeof target !== "string") {
+    throw new SparkverbError(
+      "INVALID_ARGUMENT",
+      'connect() takes "local" or an sc:// URL first, and then its options.',
+    );
+  }
+  checkNames(options, [...CLIENT_OPTION_NAMES, ...LOCAL_ONLY, "worker"], "connect()");
+  checkClientOptions(pick(options, CLIENT_OPTION_NAMES));
+  checkWorkerOptions(options.worker);
+  const [others, purpose] = isLocalTarget(target)
+    ? [REMOTE_ONLY, "an sc:// URL, and the target is the embedded Spark"]
+    : [LOCAL_ONLY, 'the embedded Spark, and the target (or SPARK_REMOTE) is not "local"'];
+  const misplaced = others.find((name) => options[name] !== undefined);
+  if (misplaced) throw new SparkverbError("INVALID_ARGUMENT", `The option ${misplaced} is for ${purpose}.`);
+}
+
+/** The server started with `config`, static settings too. The session needs only those that our defaults would undo. */
+function forEmbedded({ config = {}, retryTimeout = LOCAL_RETRY_TIMEOUT_MS, ...rest }: ClientOptions): ClientOptions {
+  return { ...rest, retryTimeout, config: pick(config, Object.keys(DEFAULT_SETTINGS)) };
+}
+
+function pick<Options extends object>(options: Options, names: readonly string[]): Options {
+  return Object.fromEntries(Object.entries(options).filter(([name]) => names.includes(name))) as Options;
 }

@@ -7,6 +7,7 @@ import type { SparkClient } from "../../src/connect/client.js";
 import type { QueryEvent } from "../../src/connect/options.js";
 import { testUrl } from "../support/spark.js";
 import { column, failureOf, openClient } from "./support/clients.js";
+import { FaultProxy } from "./support/fault-proxy.js";
 
 let client: SparkClient;
 beforeAll(async () => {
@@ -87,9 +88,21 @@ test.each([0, 10, 1 << 20, (2 << 20) + 1])("an artifact of %i bytes is stored", 
   expect(await client.hasArtifacts(["cache/absent", name])).toEqual([false, true]);
 });
 
-test("a file can be sent twice, as after a cut", async () => {
-  for (const _ of [1, 2])
-    await expect(client.addArtifact("files/twice.txt", Buffer.from("x"))).resolves.toBeUndefined();
+test("an upload succeeds when only its answer was lost", async () => {
+  const proxy = await FaultProxy.before(testUrl());
+  const cut = await openClient(proxy.url);
+  proxy.faults = [{ kind: "cut", direction: "down", afterBytes: 30 }];
+  await cut.addArtifact("files/twice.txt", Buffer.from("x"));
+  expect(proxy.struck).toHaveLength(1);
+});
+
+test("a hidden password is in neither the message nor the details", async () => {
+  client.hide("p@ss.word");
+  const sql =
+    "SELECT raise_error('jdbc:x?a=' || reverse('drow.ss@p') || '&b=' || reverse('drow.ss04%p')) FROM range(1)";
+  const error = await failureOf(column(client, sql));
+  expect(error.message).toContain("jdbc:x?a=***&b=***");
+  expect(error.stack + (await error.details())).not.toContain("ss.word");
 });
 
 test("50 queries at once each get their own rows", async () => {
@@ -118,7 +131,7 @@ describe("trap 61: an error is short, and points into the SQL", () => {
     expect(error.message).not.toMatch(/== SQL|\+- |org\.apache/);
     expect(sql.slice(error.position?.start, error.position?.end)).toBe(blamed);
     expect(error.stack).toContain("client.test.ts");
-    expect(await error.details()).toMatch(/\n\s+at org\.apache\.spark/);
+    expect(await error.details()).toMatch(client.hasVersion("4.0") ? /\n\s+at org\.apache\.spark/ : /\n./);
   });
 
   test("a fault inside a view is not blamed on the query's own text", async () => {

@@ -2,6 +2,7 @@ import { expect, test, vi } from "vitest";
 import type { SparkClient } from "../../src/connect/client.js";
 import { failureOf, openClient } from "./support/clients.js";
 import { COMPLETE, fakeSpark, retryAfter, row, sparkFailure, UNAVAILABLE } from "./support/fake-spark.js";
+import { FaultProxy } from "./support/fault-proxy.js";
 
 const IMPATIENT = { retryTimeout: 300 };
 
@@ -94,6 +95,21 @@ test("an error from Spark itself is not retried", async () => {
   const server = await fakeSpark({ executePlan: fail(sparkFailure("DIVIDE_BY_ZERO")) });
   expect((await failureOf(bytesOf(await openClient(server.url)))).errorClass).toBe("DIVIDE_BY_ZERO");
   expect(server.requests("reattachExecute")).toEqual([]);
+});
+
+test("a paused consumer holds the server back", async () => {
+  const data = new Uint8Array(2 << 20);
+  const server = await fakeSpark({
+    executePlan: () => [...Array.from({ length: 20 }, (_, n) => row(n, { data })), COMPLETE],
+  });
+  const proxy = await FaultProxy.before(server.url);
+  const batches = (await openClient(proxy.url)).query("q");
+  proxy.faults = [{ kind: "stall", direction: "down", afterBytes: 11 << 20 }];
+  await batches.next();
+  await new Promise((resolve) => setTimeout(resolve, 1000));
+  expect(proxy.struck).toEqual([]);
+  proxy.faults = [];
+  await batches.return();
 });
 
 test("consumed responses are released as the result goes", async () => {
