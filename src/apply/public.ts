@@ -1,1 +1,3 @@
-export {};
+export { fromModule } from "./from-module.js";
+export type { ExecutorOptions, WorkerOptions } from "./options.js";
+export type { ApplyInfo, WorkerLogEntry } from "./types.js";

@@ -1,11 +1,13 @@
-import type { SparkClient } from "../connect/client.js";
 import type { RunOptions } from "../connect/options.js";
 import { SparkverbError } from "../errors.js";
 import { type Blob, Bridge, blobOf } from "../jvm/bridge.js";
+import type { Session } from "../session/session.js";
+import { typeToSql } from "../types/ddl.js";
 import { fieldsToJson } from "../types/json-schema.js";
+import type { Field } from "../types/spark-type.js";
 import type { Captured } from "./capture/capture.js";
 import type { Job } from "./job.js";
-import { launchOf, type WorkerOptions } from "./options.js";
+import { checkWorkerOptions, launchOf } from "./options.js";
 import { WORKER_SOURCE } from "./worker.generated.js";
 
 /** A program up to this size rides with its tasks, which saves a round trip and a broadcast. */
@@ -20,7 +22,8 @@ export interface StepView extends Pick<Job, "input" | "keys" | "output"> {
   /** Gives the columns of `input`, each group whole in one partition and its rows together. */
   readonly sql: string;
   readonly captured: Captured;
-  readonly workerDefaults: WorkerOptions;
+  /** False when `output` is just what the client knows of the input's columns. */
+  readonly isDeclared: boolean;
 }
 
 function itemsFile(items: readonly string[]): Buffer {
@@ -36,9 +39,36 @@ function itemsFile(items: readonly string[]): Buffer {
   return Buffer.concat([new Uint8Array(bounds.buffer), ...items.map((item) => Buffer.from(item))]);
 }
 
+/** The server knows the types that the client does not, and the client which integers are wanted as bigint. */
+async function outputOf({ client }: Session, view: StepView, options: RunOptions): Promise<readonly Field[]> {
+  if (view.isDeclared) return view.output;
+  const actual = new Map((await client.schema(view.sql, options)).map(({ name, type }) => [name, type]));
+  return view.output.map((field) => {
+    const type = actual.get(field.name) ?? field.type;
+    const isRight =
+      !JSON.stringify(field.type).includes('"kind":"unknown"') && typeToSql(field.type) === typeToSql(type);
+    return isRight ? field : { ...field, type };
+  });
+}
+
+const translating = new WeakSet<Session>();
+
+function explainFailuresOf(session: Session): void {
+  if (translating.has(session)) return;
+  translating.add(session);
+  session.translateErrors(async (error) => {
+    if (!(await error.details()).includes("[/sparkverb]")) return undefined;
+    return await (await import("./failure.js")).translateFailure(error);
+  });
+}
+
 /** Creates the view that runs a function, first sending whatever of its code and data the session lacks. */
-export async function createStepView(client: SparkClient, view: StepView, options: RunOptions): Promise<void> {
-  const { name, sql, input, keys, output, captured } = view;
+export async function createStepView(session: Session, view: StepView, options: RunOptions): Promise<void> {
+  const { name, sql, input, keys, captured } = view;
+  const { client, workerOptions } = session;
+  checkWorkerOptions(workerOptions);
+  explainFailuresOf(session);
+  const output = await outputOf(session, view, options);
   const blobs = new Map([[runtime.name, runtime]]);
   const attach = (blob: Blob): string => blobs.set(blob.name, blob) && blob.name;
 
@@ -64,7 +94,7 @@ export async function createStepView(client: SparkClient, view: StepView, option
   };
   // The embedded Spark inherits this process's environment, whose NODE_OPTIONS are not meant for workers.
   const embedded = client.isLocal ? { node: process.execPath, env: { NODE_OPTIONS: "" } } : {};
-  const launch = launchOf([embedded, view.workerDefaults, captured.worker]);
+  const launch = launchOf([embedded, workerOptions, captured.worker]);
   const request = {
     op: "step",
     name,
@@ -77,7 +107,7 @@ export async function createStepView(client: SparkClient, view: StepView, option
     job: JSON.stringify(job),
     blobs: [...blobs.keys()],
   };
-  const bridge = Bridge.of(client);
+  const bridge = Bridge.of(session);
   // The driver keeps only recent blobs, so other steps made at the same time can push one out.
   for (let attempt = 0; attempt <= SEND_ATTEMPTS; attempt++) {
     const missing = (await bridge.call(request, options)) as string[];

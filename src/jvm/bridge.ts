@@ -2,8 +2,10 @@ import { createHash, randomUUID } from "node:crypto";
 import type { SparkClient } from "../connect/client.js";
 import type { RunOptions } from "../connect/options.js";
 import { SparkverbError } from "../errors.js";
+import type { Session } from "../session/session.js";
 
 const PROVIDER = "sparkverb.bridge.Bridge";
+const CLOSE_TIMEOUT = 2000;
 const PIECE_BYTES = 2 << 20;
 
 /** Bytes for the executors, named by their content. */
@@ -52,7 +54,7 @@ function forbidden(client: SparkClient, cause: SparkverbError): SparkverbError {
   return new SparkverbError("JARS_FORBIDDEN", message, { cause });
 }
 
-const bridges = new WeakMap<SparkClient, Bridge>();
+const bridges = new WeakMap<Session, Bridge>();
 
 /** The client's end of the Java bridge, whose jar is uploaded on first use. */
 export class Bridge {
@@ -60,11 +62,19 @@ export class Bridge {
   /** Objects that the client no longer holds. They go with the next call. */
   readonly unused: string[] = [];
 
-  private constructor(readonly client: SparkClient) {}
+  readonly client: SparkClient;
 
-  static of(client: SparkClient): Bridge {
-    if (!bridges.has(client)) bridges.set(client, new Bridge(client));
-    return bridges.get(client) as Bridge;
+  private constructor(readonly session: Session) {
+    this.client = session.client;
+    // Spark 3.5 keeps a closed session until it expires.
+    session.onClose(async () => {
+      if (this.isUsed) await this.call({ op: "close" }, { timeout: CLOSE_TIMEOUT });
+    });
+  }
+
+  static of(session: Session): Bridge {
+    if (!bridges.has(session)) bridges.set(session, new Bridge(session));
+    return bridges.get(session) as Bridge;
   }
 
   get isUsed(): boolean {
@@ -104,7 +114,7 @@ export class Bridge {
     const { message, stack, errorClass, sqlState } = reply.error;
     const facts = { errorClass: errorClass ?? undefined, sqlState: sqlState ?? undefined, details: async () => stack };
     const headline = message.replace(/^[\w.$]+: (?=\[[A-Z_])|;\n['!]?[A-Z+:][\s\S]*/g, "").slice(0, 2000);
-    throw new SparkverbError(request.op === "step" ? "SPARK_ERROR" : "JVM_ERROR", headline, facts);
+    throw new SparkverbError(request.args ? "JVM_ERROR" : "SPARK_ERROR", headline, facts);
   }
 
   /** Hands a blob to the driver, which broadcasts it. */

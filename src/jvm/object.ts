@@ -84,6 +84,8 @@ export async function callWith(
   try {
     const json = await bridge.call({ ...request, args: toJson(args, special) });
     return fromJson(json, (id, className) => new JvmObject(bridge, id, className));
+  } catch (error) {
+    throw await bridge.session.translate(error);
   } finally {
     inUse.delete(held);
   }

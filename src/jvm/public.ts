@@ -1,1 +1,2 @@
-export {};
+export type { Jvm } from "./jvm.js";
+export type { JvmObject } from "./object.js";

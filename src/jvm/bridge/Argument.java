@@ -160,6 +160,11 @@ final class Argument {
 
   private static Argument fitMap(Map<?, ?> given, Type type) {
     Class<?> raw = erase(type);
+    if (erase(parameter(type, 0)) == Tuple2.class) {
+      List<Object> pairs = new ArrayList<>();
+      given.forEach((key, value) -> pairs.add(new Loose(java.util.Arrays.asList(key, value))));
+      return fitList(pairs, type);
+    }
     Map<Object, Object> map = raw == java.util.Properties.class ? new java.util.Properties() : new LinkedHashMap<>();
     for (Map.Entry<?, ?> entry : given.entrySet()) {
       Argument key = fit(entry.getKey(), parameter(type, 0));

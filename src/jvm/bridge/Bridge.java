@@ -80,6 +80,8 @@ public final class Bridge implements RelationProvider {
         return values.handle(session.sparkContext());
       case "sql":
         return values.handle(session.sql(request.path("sql").asText()));
+      case "partitions":
+        return values.write(session.sql(request.path("sql").asText()).queryExecution().toRdd().getNumPartitions());
       case "put":
         byte[] piece = Base64.getDecoder().decode(options.apply("bytes"));
         store.put(name, request.path("index").asInt(), request.path("count").asInt(), piece);

@@ -1,0 +1,53 @@
+import { SparkverbError } from "../errors.js";
+import { checkOptions } from "../expr/arguments.js";
+import { checkNames, namesOf } from "../plan/names.js";
+import { groupsTogether, keepingPartitions } from "../plan/partitions.js";
+import type { Plan } from "../plan/plan.js";
+import { defineView } from "../session/views.js";
+import type { Field } from "../types/spark-type.js";
+import { fieldsFromZod, type RowSchema } from "../types/zod.js";
+import { type Captured, capture } from "./capture/capture.js";
+import { EXECUTOR_OPTION_NAMES, type ExecutorOptions } from "./options.js";
+import { ruleOf } from "./rules.js";
+
+/** A view of what a function makes of a plan. Without `output` the function gives the input's columns. */
+export function stepPlan(plan: Plan, captured: Captured, output: readonly Field[] | undefined): Plan {
+  const { call, label } = captured;
+  const keys = call === "mapRows" ? [] : plan.groups;
+  if (plan.streaming && keys.length > 0) {
+    throw new SparkverbError(
+      "UNSUPPORTED_ON_STREAM",
+      `${call}(): a group of a stream never ends. Call ungroup() to get each micro-batch's partitions, or use summarise.`,
+    );
+  }
+  const keyFields =
+    call === "applyCollect" ? [] : keys.map((key) => plan.fields.find(({ name }) => name === key) as Field);
+  const columns = output ?? plan.fields.map((field) => ({ ...field, nullable: true }));
+  const given = columns.filter(({ name }) => !namesOf(keyFields).includes(name));
+  const fields = [...keyFields, ...given];
+  checkNames(call, namesOf(fields));
+  const isRowWise = call === "mapRows";
+  return defineView({
+    hint: "js",
+    fields,
+    groups: isRowWise ? plan.groups.filter((key) => namesOf(fields).includes(key)) : [],
+    inputs: [isRowWise ? plan : keys.length > 0 ? groupsTogether(plan) : keepingPartitions(plan)],
+    comment: `${label} in Node workers, for each ${isRowWise ? "row" : keys.length > 0 ? "group" : "partition"}`,
+    async create({ session, name, inputSql: [sql = ""], ...options }) {
+      const { createStepView } = await import("./ship.js");
+      const view = { name, sql, captured, input: plan.fields, keys, output: given, isDeclared: output !== undefined };
+      await createStepView(session, view, options);
+    },
+  });
+}
+
+export function applyPlan(
+  call: "apply" | "applyBatches" | "mapRows",
+  plan: Plan,
+  fn: unknown,
+  options: ExecutorOptions<unknown> & { schema?: RowSchema | undefined },
+): Plan {
+  const { schema } = checkOptions(call, options, ["schema", ...EXECUTOR_OPTION_NAMES]);
+  const output = schema === undefined ? undefined : fieldsFromZod(schema);
+  return stepPlan(plan, capture(call, fn, options, { rule: schema && ruleOf(schema) }), output);
+}
