@@ -108,12 +108,13 @@ export function typeFromZod(schema: core.$ZodType, path = "value", depth = 0): S
   const { schema: inner, def, declared } = unwrap(schema);
   if (declared?.kind === "variant" || (declared && (isOpen(inner) || def.type === "transform"))) return declared;
   const natural = naturalType(inner, (child, step) => typeFromZod(child, path + step, depth + 1), refuse);
-  if (natural.kind === "struct") {
-    const struct: SparkType = { kind: "struct", fields: membersOf(inner as RowSchema, `${path}.`, depth + 1) };
-    return declared ? (represent(declared, struct) ?? refuse(`an object cannot hold ${typeToSql(declared)}.`)) : struct;
-  }
-  if (!declared) return natural;
-  return represent(declared, natural) ?? refuse(`a zod ${def.type} cannot hold ${typeToSql(declared)}.`);
+  const type =
+    natural.kind === "struct" ? { ...natural, fields: membersOf(inner as RowSchema, `${path}.`, depth + 1) } : natural;
+  if (!declared) return type;
+  const marked = represent(declared, type);
+  return marked && typeToSql(marked) === typeToSql(declared)
+    ? marked
+    : refuse(`a zod ${def.type} cannot hold ${typeToSql(declared)}.`);
 }
 
 const NUMBER_FORMATS: Record<string, SparkType> = {
@@ -188,7 +189,10 @@ const LITERAL_TYPES: Record<string, SparkType> = {
 const isWhole = (type: SparkType): boolean =>
   ["tinyint", "smallint", "int", "bigint"].includes(type.kind) || (type.kind === "decimal" && type.scale === 0);
 
-/** `stored`, marked so that its values arrive in the JS form of `wanted`; undefined when they cannot. */
+/**
+ * `stored`, marked so that its values arrive in the JS form of `wanted`; undefined when they cannot. Only BIGINT and
+ * DECIMAL take the mark for bigints, so a narrower integer that is read as one is called BIGINT.
+ */
 export function represent(stored: SparkType, wanted: SparkType): SparkType | undefined {
   const when = (fits: boolean): SparkType | undefined => (fits ? stored : undefined);
   const form = temporalForm(stored);

@@ -27,7 +27,8 @@ export function* arrowPieces(input: Table | RecordBatch): Generator<Piece> {
   const fields = fieldsFromArrow(input.schema.fields);
   const targets = toArrowFields(fields);
   const batches = ("batches" in input ? input.batches : [input]).filter((batch) => batch.numRows > 0);
-  if (batches.length === 0) yield { fields, length: 0, columns: targets.map((target) => joinSpans(target, [])) };
+  if (batches.length === 0)
+    yield { fields, arrowFields: targets, length: 0, columns: targets.map((target) => joinSpans(target, [])) };
   for (const batch of batches) {
     const columns = targets.map((target, i) => {
       try {
@@ -38,7 +39,7 @@ export function* arrowPieces(input: Table | RecordBatch): Generator<Piece> {
         throw new SparkverbError("UNSUPPORTED_TYPE", message);
       }
     });
-    yield { fields, length: batch.numRows, columns };
+    yield { fields, arrowFields: targets, length: batch.numRows, columns };
   }
 }
 

@@ -1,5 +1,4 @@
 import type { ArrowBatch, ArrowColumn, ArrowField } from "../arrow/format.js";
-import { toArrowFields } from "../arrow/schema.js";
 import { joinSpans, sizeOfSpan } from "../arrow/spans.js";
 import { writeStream } from "../arrow/write-ipc.js";
 import { SparkverbError } from "../errors.js";
@@ -16,6 +15,7 @@ const MAX_ROW_BYTES = 127 * MIB;
 /** Some rows in Arrow's layout, of any size. */
 export interface Piece extends ArrowBatch {
   readonly fields: readonly Field[];
+  readonly arrowFields: readonly ArrowField[];
 }
 
 /** What one request carries: an Arrow stream of one batch, which is all that Spark 3.5 reads. */
@@ -40,7 +40,7 @@ export function sizeOfRows(batch: ArrowBatch, fields: readonly ArrowField[], sta
 /** Joins and cuts pieces into chunks of one size. A change of types starts a new chunk. */
 export async function* toChunks(pieces: AsyncIterable<Piece>): AsyncGenerator<Chunk> {
   let fields: readonly Field[] | undefined;
-  let arrowFields: ArrowField[] = [];
+  let arrowFields: readonly ArrowField[] = [];
   let cuts: Cut[] = [];
   let [room, row] = [CHUNK_BYTES, 0];
 
@@ -59,7 +59,7 @@ export async function* toChunks(pieces: AsyncIterable<Piece>): AsyncGenerator<Ch
   for await (const piece of pieces) {
     if (piece.fields !== fields) {
       if (fields && cuts.length > 0 && fieldsToDdl(fields) !== fieldsToDdl(piece.fields)) yield take(false);
-      [fields, arrowFields] = [piece.fields, toArrowFields(piece.fields)];
+      [fields, arrowFields] = [piece.fields, piece.arrowFields];
     }
     for (let start = 0; start < piece.length; ) {
       const sizeUpTo = (end: number): number => sizeOfRows(piece, arrowFields, start, end);

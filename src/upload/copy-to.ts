@@ -1,4 +1,3 @@
-import type { ArrowColumn } from "../arrow/format.js";
 import { SparkverbError, showValue } from "../errors.js";
 import type { Plan } from "../plan/plan.js";
 import type { Session } from "../session/session.js";
@@ -31,6 +30,6 @@ function fitArrow(piece: Piece, schema: RowSchema): Piece {
     const message = `The schema has no column ${showValue(extra.name)}. Add it, or leave it out with the Arrow table's select().`;
     throw new SparkverbError("SCHEMA_MISMATCH", message);
   }
-  const columns = fields.map(({ name }) => piece.columns[places.get(name) as number] as ArrowColumn);
-  return { fields, length: piece.length, columns };
+  const inOrder = <T>(items: readonly T[]): T[] => fields.map(({ name }) => items[places.get(name) as number] as T);
+  return { fields, arrowFields: inOrder(piece.arrowFields), length: piece.length, columns: inOrder(piece.columns) };
 }

@@ -52,7 +52,7 @@ export class JsInput {
 
   /** A piece of no rows, which states the fields. */
   empty(): Piece {
-    return { fields: this.#fields, ...batchOf([], 0, this.#fields, {}) };
+    return { fields: this.#fields, arrowFields: toArrowFields(this.#fields), ...batchOf([], 0, this.#fields, {}) };
   }
 
   get #options() {
@@ -71,7 +71,7 @@ export class JsInput {
       this.pieceRows = Math.min(fitting, 8 * this.pieceRows, MAX_PIECE_ROWS);
       this.#row += count;
       start += count;
-      yield { fields, ...batch };
+      yield { fields, arrowFields, ...batch };
     }
   }
 

@@ -38,6 +38,8 @@ export function refineBy(schema: RowSchema): Refine {
       const { name, member } = members[c] || {};
       if (!member) return values;
       return Array.from(values, (value, i) => {
+        // The encoder judges nulls. zod would coerce one to 0, or refuse it in an optional field.
+        if (value === null || (value === undefined && member._zod.optin === undefined)) return value;
         const parsed = member["~standard"].validate(value);
         if ("then" in parsed) {
           // Standard Schema falls back to an async run when a check is async, or throws.
@@ -48,8 +50,6 @@ export function refineBy(schema: RowSchema): Refine {
           );
         }
         if (!parsed.issues) return parsed.value;
-        // null and undefined are one in Spark; the encoder refuses them where the schema allows neither.
-        if (value === null || value === undefined) return value;
         const [{ message, path = [] }] = parsed.issues as [core.$ZodIssue];
         throw new SparkverbError(
           "SCHEMA_MISMATCH",

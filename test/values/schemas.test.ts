@@ -80,6 +80,7 @@ describe("a schema that creates columns", () => {
     [z.union([z.string(), z.number()]), "options differ"],
     [z.instanceof(URL), "Uint8Array"],
     [as(z.boolean(), "date"), "cannot hold DATE"],
+    [as(z.bigint(), "int"), "cannot hold INT"],
   ])("refusal %# names the column", (inner, message) => {
     expect(() => fieldsFromZod(z.object({ outer: z.object({ inner }) }))).toThrow(
       new RegExp(`"outer.inner".*${message}`),
