@@ -1,0 +1,115 @@
+import { desc, n, sql } from "sparkverb";
+import { describe, expect, test } from "vitest";
+import { testSpark } from "../support/spark.js";
+
+const spark = await testSpark();
+const t = spark.range(0, 2000, { partitions: 4 }).mutate((c) => ({ g: c.id.mod(2) }));
+const ids = (table) => table.arrange("id").pull("id");
+
+describe.concurrent("sampling", () => {
+  test("sliceSample is exact, seeded and per group", async () => {
+    const sample = await ids(t.sliceSample({ n: 20, seed: 1 }));
+    expect(new Set(sample).size).toBe(20);
+    expect(await ids(t.sliceSample({ n: 20, seed: 1 }))).toEqual(sample);
+    expect(await ids(t.sliceSample({ n: 20, seed: 2 }))).not.toEqual(sample);
+    expect(await t.groupBy("g").sliceSample({ prop: 0.01 }).tally().pull("n")).toEqual([10, 10]);
+    const sorted = await t.arrange(desc("id")).select("id").sliceSample({ n: 9 }).pull("id");
+    expect(sorted).toEqual(sorted.toSorted((a, b) => b - a));
+  });
+
+  test("weights tilt a sample; zero is never drawn, and a negative is an error", async () => {
+    const heavy = t.mutate((c) => ({ w: c.g.mul(8).add(1) })).sliceSample({ n: 200, weight: "w", seed: 3 });
+    const [share] = await heavy.summarise((c) => ({ share: c.g.mean() })).pull("share");
+    expect(share).toBeCloseTo(0.89, 1);
+    expect(await t.sliceSample({ n: 1500, weight: "g" }).count("g").collect()).toEqual([{ g: 1, n: 1000 }]);
+    await expect(
+      t
+        .mutate((c) => ({ w: c.g.neg() }))
+        .sliceSample({ weight: "w" })
+        .collect(),
+    ).rejects.toThrow(/negative/);
+  });
+
+  test("sampleFrac gives about the fraction, with and without replacement", async () => {
+    expect((await t.sampleFrac(0.3, { seed: 1 }).nrow()) / 2000).toBeCloseTo(0.3, 1);
+    const [drawn] = await t
+      .sampleFrac(1, { seed: 1, replace: true })
+      .summarise((c) => ({ all: n(), different: c.id.nDistinct() }))
+      .collect();
+    expect(drawn.all / 2000).toBeCloseTo(1, 1);
+    expect(drawn.different / 2000).toBeCloseTo(1 - Math.exp(-1), 1);
+  });
+
+  test("trap 66: a split is disjoint, complete and repeatable, however the rows are shuffled", async () => {
+    const big = spark.range(0, 50_000);
+    const weights = { train: 0.8, test: 0.2 };
+    const train = await big.repartition(3).randomSplit(weights, { seed: 5 }).train.pull("id");
+    const rest = await big.repartition(7).randomSplit(weights, { seed: 5 }).test.pull("id");
+    expect(train.length + rest.length).toBe(50_000);
+    expect(new Set([...train, ...rest]).size).toBe(50_000);
+    expect(train.length / 50_000).toBeCloseTo(0.8, 2);
+    expect(
+      (await t
+        .transmute(() => ({ same: new Map([[1, 1]]) }))
+        .randomSplit({ a: 1, b: 3 }, { seed: 1 })
+        .a.nrow()) / 2000,
+    ).toBeCloseTo(0.25, 1);
+  });
+});
+
+describe.concurrent("partitions and storage", () => {
+  test("repartition, coalesce and their sizes", async () => {
+    expect(await t.partitionSizes()).toEqual([500, 500, 500, 500]);
+    expect(await t.coalesce(2).partitionSizes()).toEqual([1000, 1000]);
+    expect(await t.repartition(5).partitionSizes()).toEqual([400, 400, 400, 400, 400]);
+    expect((await t.repartition(16, "g").partitionSizes()).filter(Boolean)).toEqual([1000, 1000]);
+    expect(await t.repartition(16, "g").numPartitions()).toBe(16);
+  });
+
+  test("broadcast changes the join", async () => {
+    const own = await testSpark({ config: { "spark.sql.autoBroadcastJoinThreshold": -1 } });
+    const [a, b] = [own.range(0, 9), own.range(0, 5)];
+    expect(await a.innerJoin(b, { by: "id" }).explain()).not.toContain("BroadcastHashJoin");
+    expect(
+      await a
+        .innerJoin(
+          b.broadcast().filter((c) => c.id.gt(0)),
+          { by: "id" },
+        )
+        .explain(),
+    ).toContain("BroadcastHashJoin");
+  });
+
+  test("ids and quantiles", async () => {
+    expect(await t.arrange(desc("id")).groupBy("g").withSequentialId("row", { from: 0 }).head(3).pull("row")).toEqual([
+      0, 1, 2,
+    ]);
+    expect(
+      await t
+        .withSequentialId("row")
+        .filter((c) => c.row.ne(c.id.add(1)))
+        .nrow(),
+    ).toBe(0);
+    expect(await t.withUniqueId("key").distinct("key").nrow()).toBe(2000);
+    expect(await t.quantiles("id", [0.5, 0])).toEqual([999.5, 0]);
+    expect(Math.abs((await t.quantiles("id", [0.5], { relativeError: 0.01 }))[0] - 1000)).toBeLessThanOrEqual(20);
+    expect(await t.head(0).quantiles("id", [0.5])).toEqual([null]);
+  });
+
+  test.for(["compute", "cache", "checkpoint"])("%s keeps rows, groups and a hidden order", async (verb) => {
+    const drawn = spark
+      .range(0, 3)
+      .mutate((c) => ({ g: c.id.mod(2), nonce: sql`reflect('java.util.UUID', 'randomUUID')` }));
+    const kept = await drawn.arrange(desc("id")).groupBy("g").drop("id")[verb]();
+    expect(kept.groups).toEqual(["g"]);
+    const rows = await kept.collect();
+    expect(rows.map((row) => row.g)).toEqual([0, 1, 0]);
+    expect(await kept.collect()).toEqual(rows);
+    if (verb !== "checkpoint") {
+      await kept.uncache();
+      expect(await kept.collect()).not.toEqual(rows);
+    }
+    await kept.dispose();
+    await expect(kept.collect()).rejects.toMatchObject({ code: "DISPOSED" });
+  });
+});
