@@ -7,7 +7,7 @@ import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { cachePath } from "./cache.js";
 import { withStagingFolder } from "./install/install.js";
-import { classPath } from "./jvm-options.js";
+import { classPathOptions } from "./jvm-options.js";
 import { notice } from "./notice.js";
 import { listJars, type Runtime } from "./runtime.js";
 
@@ -19,7 +19,10 @@ export function archivePath(runtime: Runtime): string {
     createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 12);
   const files = [runtime.java, ...listJars(runtime.sparkHome).map((name) => join(runtime.sparkHome, "jars", name))];
   const stamps = files.map((file) => statSync(file)).map(({ size, mtimeMs }) => [size, mtimeMs]);
-  return cachePath("classes", `${digest([runtime.java, runtime.sparkHome])}-${digest(stamps)}.jsa`);
+  return cachePath(
+    "classes",
+    `${digest([runtime.java, runtime.sparkHome])}-${digest([classPathOptions(runtime), stamps])}.jsa`,
+  );
 }
 
 /** An empty archive records that this Java cannot make one, so that no later start tries again. */
@@ -37,19 +40,16 @@ export async function createArchive(runtime: Runtime, classList: string, signal?
     // The server is still writing the list, so its last line may be cut short.
     const text = await readFile(classList, "utf8");
     await writeFile(list, text.slice(0, text.lastIndexOf("\n") + 1));
+    await writeFile(join(staging, "java.options"), classPathOptions(runtime));
     const options = ["-Xshare:dump", "-Xlog:disable", "-Xmx1g", `-XX:SharedClassListFile=${list}`];
     try {
-      await promisify(execFile)(
-        runtime.java,
-        [...options, `-XX:SharedArchiveFile=${archive}`, "-cp", classPath(runtime)],
-        {
-          cwd: staging,
-          maxBuffer: 1 << 26,
-          timeout: 600_000,
-          windowsHide: true,
-          signal,
-        },
-      );
+      await promisify(execFile)(runtime.java, [...options, `-XX:SharedArchiveFile=${archive}`, "@java.options"], {
+        cwd: staging,
+        maxBuffer: 1 << 26,
+        timeout: 600_000,
+        windowsHide: true,
+        signal,
+      });
     } catch (error) {
       const wasStopped = ["SIGINT", "SIGTERM", "SIGKILL"].includes((error as { signal?: string }).signal ?? "");
       if (wasStopped || signal?.aborted) throw error;

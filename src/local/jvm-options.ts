@@ -1,7 +1,7 @@
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Settings } from "./options.js";
-import type { Runtime } from "./runtime.js";
+import { listJars, type Runtime } from "./runtime.js";
 
 const OPENED_PACKAGES = [
   ...["lang", "lang.invoke", "lang.reflect", "io", "net", "nio"].map((name) => `java.base/java.${name}`),
@@ -22,12 +22,24 @@ const SPARK_OPTIONS = [
   "-Dio.netty.noUnsafe=false",
 ];
 
-export function classPath({ sparkHome }: Runtime): string {
-  return join(sparkHome, "jars", "*");
+/** A class is looked for in one jar after another, so the jars that a start reads most from come first. */
+const BUSY_JARS = [
+  /^(spark-(catalyst|connect|core|sql)|scala-(library|reflect))/,
+  /^(spark|parquet|log4j|jackson|hadoop|janino|arrow|netty|antlr4|ivy)-/,
+];
+
+/** The lines of a Java argument file that set the class path, which is too long for Windows's command line. */
+export function classPathOptions({ sparkHome }: Runtime, extra?: string): string {
+  const all = listJars(sparkHome);
+  const jars = [...new Set([...BUSY_JARS.flatMap((pattern) => all.filter((name) => pattern.test(name))), ...all])];
+  const paths = [...jars.map((name) => join(sparkHome, "jars", name)), ...(extra ? [extra] : [])];
+  return `-cp
+${JSON.stringify(paths.join(delimiter))}
+`;
 }
 
-/** The command-line options of a server's JVM, but for those of `privateOptions`. */
-export function jvmOptions(runtime: Runtime, { memory, config }: Settings, folder: string): string[] {
+/** The command-line options of a server's JVM, but for those of `fileOptions`. */
+export function jvmOptions({ memory, config }: Settings, folder: string): string[] {
   const { JAVA_TOOL_OPTIONS, JDK_JAVA_OPTIONS, _JAVA_OPTIONS } = process.env;
   const usersOptions = [config["spark.driver.extraJavaOptions"], JAVA_TOOL_OPTIONS, JDK_JAVA_OPTIONS, _JAVA_OPTIONS];
   return [
@@ -45,14 +57,13 @@ export function jvmOptions(runtime: Runtime, { memory, config }: Settings, folde
     `-Dlog4j2.configurationFile=${pathToFileURL(join(folder, "log4j2.properties"))}`,
     "-Dfile.encoding=UTF-8",
     ...proxyOptions(),
-    "-cp",
-    [classPath(runtime), config["spark.driver.extraClassPath"] ?? []].flat().join(delimiter),
   ];
 }
 
-/** Options that may hold secrets, as the text of a Java argument file. */
-export function privateOptions({ config }: Settings): string {
-  return config["spark.driver.extraJavaOptions"] ?? "";
+/** The text of a Java argument file, for options that are long or may hold secrets. */
+export function fileOptions(runtime: Runtime, { config }: Settings): string {
+  const { "spark.driver.extraClassPath": extraClassPath, "spark.driver.extraJavaOptions": extraOptions = "" } = config;
+  return classPathOptions(runtime, extraClassPath) + extraOptions;
 }
 
 /** Java ignores the proxy variables, and needs them to fetch `packages`. */

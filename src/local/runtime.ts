@@ -38,7 +38,8 @@ export async function runtimeAt(sparkHome: string, signal?: AbortSignal): Promis
 
 export function listJars(sparkHome: string): string[] {
   const folder = join(sparkHome, "jars");
-  return existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith(".jar")) : [];
+  const names = existsSync(folder) ? readdirSync(folder).sort() : [];
+  return names.filter((name) => name.endsWith(".jar"));
 }
 
 function hasJar(sparkHome: string, pattern: RegExp): boolean {

@@ -6,7 +6,7 @@ import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { jvmOptions, privateOptions } from "./jvm-options.js";
+import { fileOptions, jvmOptions } from "./jvm-options.js";
 import { LAUNCHER_CLASS, launcherSource } from "./launcher.js";
 import type { Settings } from "./options.js";
 import type { Runtime } from "./runtime.js";
@@ -89,9 +89,9 @@ function spawnJvm(request: Launch, folder: string, tokens: { connect: string; ui
   };
   write("log4j2.properties", LOG_CONFIG);
   const args = [
-    ...jvmOptions(runtime, settings, folder),
+    ...jvmOptions(settings, folder),
     ...(request.javaOptions?.(folder) ?? []),
-    `@${write("java.options", privateOptions(settings))}`,
+    `@${write("java.options", fileOptions(runtime, settings))}`,
     "org.codehaus.janino.SimpleCompiler",
     write("Launcher.java", launcherSource({ ui: settings.ui, prelude })),
     LAUNCHER_CLASS,
