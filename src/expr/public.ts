@@ -3,6 +3,8 @@ import { installMethods } from "./dispatch.js";
 export { across, ifAll, ifAny } from "./across.js";
 export { caseWhen, coalesce, ifElse } from "./conditionals.js";
 export { lit, n, rowNumber, scalar, sql } from "./free.js";
+export { fn, type SparkFunctions } from "./functions/fn.js";
+export type { TimeUnit } from "./functions/time.js";
 export type { AnyExpr } from "./methods/any.js";
 export type { ArrayExpr } from "./methods/array.js";
 export type { BooleanExpr } from "./methods/boolean.js";

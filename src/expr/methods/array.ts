@@ -1,5 +1,153 @@
-import type { Level } from "../typing.js";
+import { operand } from "../arguments.js";
+import { cast, lambda, operator } from "../build.js";
+import { wrap } from "../expression.js";
+import { comparator, folded, itemAt, itemParameters, ofArrays, sizeOf, sought } from "../functions/collections.js";
+import { toJson } from "../functions/json.js";
+import {
+  arrayType,
+  callback,
+  elementOf,
+  invoke,
+  minus,
+  type Numeric,
+  type OrNull,
+  predicate,
+  scalar,
+  sliced,
+  type Text,
+  type With,
+} from "../functions/parts.js";
+import { literal, NODE } from "../literal.js";
+import { BIGINT, BOOLEAN, type ExprNode, STRING, UNKNOWN } from "../node.js";
+import type { Comparable, Condition, Expr, Level, NullIn, Operand, Value, ValueOf, Widen } from "../typing.js";
 import { AnyExpr } from "./any.js";
+import type { BooleanExpr } from "./boolean.js";
+import type { NumberExpr } from "./number.js";
+import type { TextExpr } from "./text.js";
 
-/** An expression of arrays. */
-export abstract class ArrayExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {}
+type Item<T> = unknown extends T ? unknown : T extends readonly (infer Held)[] ? Held : never;
+/** A lambda's parameter. It leaves the result's level to the array and to the columns that the lambda reads. */
+type Each<T> = Expr<Item<T>, "group">;
+type Position = NumberExpr<number, "group">;
+/** Another array with the same kind of items. */
+type Alike<T> = Operand<readonly (Widen<Comparable<Item<T>>> | null)[]>;
+type Both<T, X> = OrNull<Item<T | ValueOf<X>>[], T, X>;
+
+function equalTo(caller: string, array: ExprNode, value: unknown): ExprNode {
+  return lambda(itemParameters(array), (item) => operator("<=>", [item, sought(caller, item.type, value)]));
+}
+
+/** An expression of arrays. Positions are from 0. A lambda is called once, to build SQL: it never sees the items. */
+export abstract class ArrayExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {
+  length(): NumberExpr<OrNull<number, T>, L> {
+    return wrap(sizeOf(this[NODE]));
+  }
+  /** The item at a position, which counts from the end if negative. Null if there is none. */
+  at<X extends Numeric>(position: X): Expr<Item<T> | null, With<L, X>> {
+    return wrap(itemAt(this[NODE], position));
+  }
+  /** Whether an item equals the value. Null equals null. */
+  contains<X extends Operand<Comparable<Item<T>>>>(value: X): BooleanExpr<OrNull<boolean, T>, With<L, X>> {
+    return scalar("exists", BOOLEAN, this[NODE], equalTo("contains", this[NODE], value));
+  }
+  /** The position of the first item that equals the value, or -1. */
+  indexOf<X extends Operand<Comparable<Item<T>>>>(value: X): NumberExpr<OrNull<number, T>, With<L, X>> {
+    const found = invoke("transform", UNKNOWN, this[NODE], equalTo("indexOf", this[NODE], value));
+    return wrap(minus(invoke("array_position", BIGINT, found, literal(true)), 1));
+  }
+  /** As JS's `slice`: `end` is excluded, and a negative position counts from the end. */
+  slice<X extends Numeric, Y extends Numeric = number>(
+    start: X,
+    end?: Y,
+  ): ArrayExpr<OrNull<Item<T>[], T, X | Y>, With<L, X | Y>> {
+    return wrap(sliced(this[NODE], [start, end], sizeOf, (...args) => invoke("slice", this[NODE].type, ...args)));
+  }
+  concat<Xs extends readonly Alike<T>[]>(...others: Xs): ArrayExpr<Both<T, Xs[number]>, With<L, Xs[number]>> {
+    return ofArrays("concat", "concat", [this, ...others]);
+  }
+  reverse(): ArrayExpr<T, L> {
+    return scalar("reverse", this[NODE].type, this[NODE]);
+  }
+  /** The first of each set of equal items. */
+  distinct(): ArrayExpr<T, L> {
+    return scalar("array_distinct", this[NODE].type, this[NODE]);
+  }
+  dropNull(): ArrayExpr<OrNull<NonNullable<Item<T>>[], T>, L> {
+    return scalar("array_compact", this[NODE].type, this[NODE]);
+  }
+  /** An array of arrays as one array. Null if one of them is. */
+  flatten(): ArrayExpr<OrNull<Item<Item<T>>[], T> | NullIn<Item<T>>, L> {
+    const inner = operand("flatten", this.at(0), "array");
+    return scalar("flatten", arrayType(elementOf(inner)), this[NODE]);
+  }
+  /** The items that are not null, as one text. */
+  join<X extends Text = string>(separator: X = "," as X): TextExpr<OrNull<string, T, X>, With<L, X>> {
+    const texts = elementOf(this[NODE]).kind === "string" ? this[NODE] : cast(this[NODE], arrayType(STRING));
+    return scalar("array_join", STRING, texts, operand("join", separator, "text"));
+  }
+  /** The least item of each array. `min()` is the least array of the group. */
+  minItem(): Expr<Item<T> | null, L> {
+    return scalar("array_min", elementOf(this[NODE]), this[NODE]);
+  }
+  maxItem(): Expr<Item<T> | null, L> {
+    return scalar("array_max", elementOf(this[NODE]), this[NODE]);
+  }
+  /** The items of either array, each once. */
+  union<X extends Alike<T>>(other: X): ArrayExpr<Both<T, X>, With<L, X>> {
+    return ofArrays("union", "array_union", [this, other]);
+  }
+  /** The items of both arrays, each once. */
+  intersect<X extends Alike<T>>(other: X): ArrayExpr<Both<T, X>, With<L, X>> {
+    return ofArrays("intersect", "array_intersect", [this, other]);
+  }
+  /** The items that the other array lacks, each once. */
+  setdiff<X extends Alike<T>>(other: X): ArrayExpr<Both<T, X>, With<L, X>> {
+    return ofArrays("setdiff", "array_except", [this, other]);
+  }
+  toJson(): TextExpr<OrNull<string, T>, L> {
+    return wrap(toJson(this[NODE]));
+  }
+
+  /** As JS's `map`: `c.xs.transform((x) => x.mul(2))`. */
+  transform<X extends Value>(
+    change: (item: Each<T>, position: Position) => X,
+  ): ArrayExpr<OrNull<ValueOf<X>[], T>, With<L, X>> {
+    const fn = callback("transform", change, itemParameters(this[NODE], change));
+    return scalar("transform", arrayType(fn.type), this[NODE], fn);
+  }
+  filter<X extends Condition>(test: (item: Each<T>, position: Position) => X): ArrayExpr<T, With<L, X>> {
+    return scalar("filter", this[NODE].type, this[NODE], predicate("filter", test, itemParameters(this[NODE], test)));
+  }
+  /** As JS's `some`. Null if no item passes and the test is null for one. */
+  exists<X extends Condition>(test: (item: Each<T>) => X): BooleanExpr<OrNull<boolean, T, X>, With<L, X>> {
+    return scalar("exists", BOOLEAN, this[NODE], predicate("exists", test, itemParameters(this[NODE])));
+  }
+  /** As JS's `every`. Null if no item fails and the test is null for one. */
+  forall<X extends Condition>(test: (item: Each<T>) => X): BooleanExpr<OrNull<boolean, T, X>, With<L, X>> {
+    return scalar("forall", BOOLEAN, this[NODE], predicate("forall", test, itemParameters(this[NODE])));
+  }
+  /** As JS's `reduce`, with the initial value first: `c.xs.aggregate(0, (sum, x) => sum.add(x))`. */
+  aggregate<I extends Value, X extends Value>(
+    initial: I,
+    merge: (accumulator: Expr<Accumulator<ValueOf<I>>, "group">, item: Each<T>) => X,
+  ): Expr<OrNull<ValueOf<X>, T, I>, With<L, I | X>> {
+    return wrap(folded(this[NODE], initial, merge));
+  }
+  /** Ascending, or by a function that is negative when `a` goes first. Nulls go last. */
+  sort<X extends Numeric = number>(compare?: (a: Each<T>, b: Each<T>) => X): ArrayExpr<T, With<L, X>> {
+    const order = compare === undefined ? [] : [comparator(this[NODE], compare)];
+    return scalar("array_sort", this[NODE].type, this[NODE], ...order);
+  }
+  /** Combines the items at each position. The shorter array is padded with nulls. */
+  zipWith<Y extends Operand<readonly unknown[]>, X extends Value>(
+    other: Y,
+    combine: (a: Expr<Item<T> | null, "group">, b: Expr<Item<ValueOf<Y>> | null, "group">) => X,
+  ): ArrayExpr<OrNull<ValueOf<X>[], T, Y>, With<L, X | Y>> {
+    const right = operand("zipWith", other, "array");
+    const fn = callback("zipWith", combine, [...itemParameters(this[NODE]), { hint: "y", type: elementOf(right) }]);
+    return scalar("zip_with", arrayType(fn.type), this[NODE], right, fn);
+  }
+}
+
+/** An initial `[]` says nothing of the items to come. */
+type Accumulator<T> = [T] extends [never[]] ? unknown[] : T;

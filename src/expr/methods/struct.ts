@@ -1,5 +1,33 @@
-import type { Level } from "../typing.js";
+import { SparkverbError, showValue } from "../../errors.js";
+import { suggest } from "../../types/suggest.js";
+import { member } from "../build.js";
+import { wrap } from "../expression.js";
+import { toJson } from "../functions/json.js";
+import { type OrNull, textArgument } from "../functions/parts.js";
+import { NODE } from "../literal.js";
+import type { ExprNode } from "../node.js";
+import type { Expr, Level } from "../typing.js";
 import { AnyExpr } from "./any.js";
+import type { TextExpr } from "./text.js";
+
+function memberOf(node: ExprNode, name: string): ExprNode {
+  const fields = node.type.kind === "struct" ? node.type.fields : [];
+  const field = fields.find((each) => each.name === name);
+  if (field) return member(node, field);
+  const names = fields.map((each) => each.name);
+  throw new SparkverbError(
+    "UNKNOWN_COLUMN",
+    `get(): the struct has no member ${showValue(name)}. ${suggest(name, names)}`,
+  );
+}
 
 /** An expression of structs. */
-export abstract class StructExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {}
+export abstract class StructExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {
+  /** One member. Null where the struct is. */
+  get<K extends keyof NonNullable<T> & string>(name: K): Expr<OrNull<NonNullable<T>[K], T>, L> {
+    return wrap(memberOf(this[NODE], textArgument("get", "the member's name", name)));
+  }
+  toJson(): TextExpr<OrNull<string, T>, L> {
+    return wrap(toJson(this[NODE]));
+  }
+}

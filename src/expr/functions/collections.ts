@@ -1,0 +1,92 @@
+import type { SparkType } from "../../types/spark-type.js";
+import { operand } from "../arguments.js";
+import { cases, cast, isNull, operator, syntax } from "../build.js";
+import { wrap } from "../expression.js";
+import { asNode, asPeers } from "../literal.js";
+import { BIGINT, DOUBLE, type ExprNode, INT, UNKNOWN } from "../node.js";
+import { commonType, familyOf, isInteger, requireAlike } from "../result-type.js";
+import { below, callback, elementOf, intArgument, invoke, type Parameters, plus, shared } from "./parts.js";
+
+export const sizeOf = (array: ExprNode): ExprNode => invoke("array_size", INT, array);
+
+/** The item, and its position if the user's function takes one. */
+export function itemParameters(array: ExprNode, given?: unknown): Parameters {
+  const item = { hint: "x", type: elementOf(array) };
+  return typeof given === "function" && given.length > 1 ? [item, { hint: "i", type: INT }] : [item];
+}
+
+export function entryTypes({ type }: ExprNode): { key: SparkType; value: SparkType } {
+  return type.kind === "map" ? type : { key: UNKNOWN, value: UNKNOWN };
+}
+
+export function entryParameters(map: ExprNode): Parameters {
+  const { key, value } = entryTypes(map);
+  return [
+    { hint: "k", type: key },
+    { hint: "v", type: value },
+  ];
+}
+
+/** A value to be compared with items or keys of the type `held`. */
+export function sought(caller: string, held: SparkType, value: unknown): ExprNode {
+  const node = asNode(value, held);
+  requireAlike([held, node.type], `The items and the argument of ${caller}()`);
+  return node;
+}
+
+/** A call on arrays whose items must be alike. */
+export function ofArrays<E>(caller: string, name: string, arrays: readonly unknown[], result?: SparkType): E {
+  const nodes = asPeers(arrays, `The arguments of ${caller}()`).map((node) => operand(caller, wrap(node), "array"));
+  requireAlike(nodes.map(elementOf), `The items of the arrays in ${caller}()`);
+  return wrap(invoke(name, result ?? commonType(nodes.map((node) => node.type)), ...nodes));
+}
+
+export function itemAt(array: ExprNode, position: unknown): ExprNode {
+  const index = intArgument("at", "the position", position);
+  if (index.kind === "literal")
+    return invoke((index.value as number) < 0 ? "try_element_at" : "get", elementOf(array), array, index);
+  const fromOne = shared(index, (at) => cases([[below(at, 0), at]], plus(at, 1)));
+  return invoke("try_element_at", elementOf(array), array, fromOne);
+}
+
+/** Brackets read a struct's member too, which matters when only Spark knows the type. */
+export const valueAt = (map: ExprNode, key: unknown): ExprNode =>
+  syntax(["", "[", "]"], [map, sought("get", entryTypes(map).key, key)], entryTypes(map).value);
+
+/** Spark wants -1, 0 or 1, and fails on null. As in JS, missing items go last without being compared. */
+export function comparator(array: ExprNode, compare: unknown): ExprNode {
+  const parameters = ["a", "b"].map((hint) => ({ hint, type: elementOf(array) }));
+  return callback("sort", compare, parameters, (result, a, b) => {
+    const [noA, noB] = [isNull(a as ExprNode), isNull(b as ExprNode)];
+    const order = cast(invoke("sign", DOUBLE, operand("sort", wrap(result), "number")), INT);
+    return cases([[operator("OR", [noA, noB]), operator("-", [cast(noA, INT), cast(noB, INT)], INT)]], order);
+  });
+}
+
+/** A type for an accumulator that starts as `start` and then takes values of the type `next`. */
+function roomFor(start: SparkType, next: SparkType): SparkType {
+  if (start.kind === "struct" && next.kind === "struct") {
+    const typeAt = (index: number): SparkType => next.fields[index]?.type ?? UNKNOWN;
+    const fields = start.fields.map((field, index) => ({ ...field, type: roomFor(field.type, typeAt(index)) }));
+    return { kind: "struct", fields };
+  }
+  if (start.kind === "array" && next.kind === "array")
+    return { kind: "array", element: roomFor(start.element, next.element) };
+  const type = commonType([start, next]);
+  if (isInteger(type)) return type.kind === "bigint" ? type : BIGINT;
+  if (start.kind === "decimal") return start;
+  return familyOf(type) === "number" ? DOUBLE : type;
+}
+
+const isKnown = (type: SparkType): boolean => !JSON.stringify(type).includes('"kind":"unknown"');
+
+/** Spark wants the accumulator to keep exactly its first type, so that a sum from 0 would fail. This widens it. */
+export function folded(array: ExprNode, initial: unknown, merge: unknown): ExprNode {
+  const start = asNode(initial);
+  const parameters = (type: SparkType): Parameters => [{ hint: "acc", type }, ...itemParameters(array)];
+  const next = callback("aggregate", merge, parameters(start.type)).type;
+  requireAlike([start.type, next], "The initial value and the function's result in aggregate()");
+  const type = roomFor(start.type, next);
+  const fitted = (node: ExprNode): ExprNode => (isKnown(type) ? cast(node, type) : node);
+  return invoke("aggregate", type, array, fitted(start), callback("aggregate", merge, parameters(type), fitted));
+}

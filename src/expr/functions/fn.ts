@@ -1,0 +1,88 @@
+import { SparkverbError } from "../../errors.js";
+import type { SparkType } from "../../types/spark-type.js";
+import { invalid } from "../arguments.js";
+import { call } from "../build.js";
+import { wrap } from "../expression.js";
+import { asNode } from "../literal.js";
+import { type ExprNode, type Role, UNKNOWN } from "../node.js";
+import type { Expr, Level, LevelOf, UnknownExpr, Value } from "../typing.js";
+import { type ResultOf, resultType } from "./fn-results.js";
+import { REMEDIES, SPECIAL_FORMS } from "./fn-special.js";
+import { callback } from "./parts.js";
+import { SPARK_FUNCTIONS } from "./spark-functions.js";
+
+type Table = typeof SPARK_FUNCTIONS;
+type Lambda = (...parameters: UnknownExpr<"group">[]) => Value;
+type Plain<X> = X extends (...parameters: never[]) => infer Result ? Result : X;
+
+/** A function that gives a `T` at the level of its arguments. */
+type Scalar<T> = <Xs extends readonly (Lambda | Value)[]>(...args: Xs) => Expr<T, "group" | LevelOf<Plain<Xs[number]>>>;
+/** A function that gives a `T` at the level `L`, whatever its arguments. */
+type AtLevel<T, L extends Level> = (...args: Value[]) => Expr<T, L>;
+
+/** Spark's functions by their SQL names. Any other name, such as a UDF's, is called as a scalar function. */
+export type SparkFunctions = {
+  readonly [Name in keyof Table]: Table[Name] extends "aggregate"
+    ? AtLevel<ResultOf<Name>, "group">
+    : Table[Name] extends "window" | "generator"
+      ? AtLevel<ResultOf<Name>, "row">
+      : Scalar<ResultOf<Name>>;
+} & { readonly [name: string]: Scalar<unknown> };
+
+/** Names that Spark's parser would read as syntax before a parenthesis. */
+const KEYWORDS = /^(and|or|not|in|div|when)$/;
+const LAMBDA_HINTS = ["x", "y", "z"];
+
+/** A name that we do not know is always quoted, so that it can be nothing but a name. */
+function sqlName(name: string, isBuiltIn: boolean): string {
+  if (isBuiltIn && /^\w+$/.test(name) && !KEYWORDS.test(name)) return name;
+  const parts = name.split(".");
+  if (parts.includes("")) throw invalid("fn", "expected the name of a function", name);
+  return parts.map((part) => `\`${part.replaceAll("`", "``")}\``).join(".");
+}
+
+function argumentOf(caller: string, value: unknown): ExprNode {
+  if (value instanceof RegExp)
+    throw invalid(caller, "Spark's functions take a pattern as a string in Java's syntax", String(value));
+  if (typeof value !== "function") return asNode(value);
+  const parameters = Array.from({ length: Math.max(1, value.length) }, (_, index) => ({
+    hint: LAMBDA_HINTS[index] ?? "x",
+    type: UNKNOWN as SparkType,
+  }));
+  return callback(caller, value, parameters);
+}
+
+function callByName(written: string, values: readonly unknown[]): ExprNode {
+  const [name, caller] = [written.toLowerCase(), `fn.${written}`];
+  const role = Object.hasOwn(SPARK_FUNCTIONS, name) ? SPARK_FUNCTIONS[name as keyof Table] : undefined;
+  const remedy = role === "table" ? `gives a table. Use spark.sql("SELECT * FROM ${name}(…)").` : REMEDIES.get(name);
+  if (remedy) throw new SparkverbError("INVALID_EXPRESSION", `${caller}() ${remedy}`);
+  const args = values.map((value) => argumentOf(caller, value));
+  return (
+    SPECIAL_FORMS.get(name)?.(args, name) ??
+    call(sqlName(role ? name : written, role !== undefined), args, resultType(name, args), {
+      role: (role ?? "scalar") as Role,
+    })
+  );
+}
+
+/** What `await` and `JSON.stringify` look for on any object. */
+const PROBED: readonly string[] = ["then", "toJSON"];
+
+/**
+ * Any function of Spark's, by its SQL name and with Spark's meaning: `fn.levenshtein(c.a, c.b)`. Positions count as
+ * Spark counts them, mostly from 1. A JS function among the arguments is a lambda.
+ */
+export const fn: SparkFunctions = new Proxy(Object.create(null), {
+  get: (_, name) =>
+    typeof name === "symbol" || PROBED.includes(name)
+      ? undefined
+      : (...args: unknown[]) => wrap(callByName(name, args)),
+  has: (_, name) => Object.hasOwn(SPARK_FUNCTIONS, name),
+  // These two give completion in a REPL.
+  ownKeys: () => Object.keys(SPARK_FUNCTIONS),
+  getOwnPropertyDescriptor: (_, name) =>
+    Object.hasOwn(SPARK_FUNCTIONS, name)
+      ? { value: fn[name as string], enumerable: true, configurable: true }
+      : undefined,
+});

@@ -1,0 +1,154 @@
+import { SparkverbError } from "../../errors.js";
+import type { SparkType } from "../../types/spark-type.js";
+import { oneOf, operand } from "../arguments.js";
+import { cases, cast, connect, isNotNull, operator, struct, syntax } from "../build.js";
+import { wrap } from "../expression.js";
+import { asNode, literal } from "../literal.js";
+import { BIGINT, type ExprNode, INT, STRING, UNKNOWN } from "../node.js";
+import { above, below, intArgument, invoke, minus, plus, shared, textArgument, times } from "./parts.js";
+
+// Many of Spark's functions read a DATE or a TIMESTAMP_NTZ as an instant in the session's zone, which moves the
+// times that the zone skips. Nothing here lets them.
+
+export const DATE: SparkType = { kind: "date" };
+export const TIMESTAMP: SparkType = { kind: "timestamp" };
+export const NTZ: SparkType = { kind: "timestamp_ntz" };
+
+const UNITS = ["year", "quarter", "month", "week", "day", "hour", "minute", "second", "millisecond"] as const;
+export type TimeUnit = (typeof UNITS)[number];
+
+const MONTHS: Partial<Record<TimeUnit, number>> = { year: 12, quarter: 3, month: 1 };
+const DAYS: Partial<Record<TimeUnit, number>> = { week: 7, day: 1 };
+const MICROS = { week: 604_800e6, day: 86_400e6, hour: 3600e6, minute: 60e6, second: 1e6, millisecond: 1e3 };
+
+const MICROSECOND = syntax(["INTERVAL '0.000001' SECOND"], [], UNKNOWN);
+const EPOCH = literal(new Date(0), NTZ);
+
+const as = (node: ExprNode, type: SparkType): ExprNode => (node.type.kind === type.kind ? node : cast(node, type));
+const isZoneless = ({ type }: ExprNode): boolean => type.kind === "date" || type.kind === "timestamp_ntz";
+const divided = (node: ExprNode, by: number): ExprNode =>
+  by === 1 ? node : operator("DIV", [node, literal(by)], BIGINT);
+const microsBetween = (end: ExprNode, start: ExprNode): ExprNode =>
+  operator("DIV", [operator("-", [as(end, NTZ), as(start, NTZ)], UNKNOWN), MICROSECOND], BIGINT);
+
+/** A DATE as its midnight; anything else as it is. */
+export const withClock = (node: ExprNode): ExprNode => (node.type.kind === "date" ? cast(node, NTZ) : node);
+
+export const epochMicros = (node: ExprNode): ExprNode =>
+  isZoneless(node) ? microsBetween(node, EPOCH) : invoke("unix_micros", BIGINT, node);
+
+/** Rounds down, also before 1970. */
+export const epochMillis = (node: ExprNode): ExprNode =>
+  invoke("unix_millis", BIGINT, isZoneless(node) ? invoke("timestamp_micros", TIMESTAMP, epochMicros(node)) : node);
+
+/** The arguments of `make_interval`, in order. */
+const INTERVAL_PARTS = ["year", "month", "week", "day", "hour", "minute", "second"] as const;
+
+function shift(node: ExprNode, unit: (typeof INTERVAL_PARTS)[number], amount: ExprNode): ExprNode {
+  const scaled = (by: number): ExprNode => (by === 1 ? amount : times(amount, by));
+  const [months, days] = [MONTHS[unit], DAYS[unit]];
+  if (node.type.kind === "date" && months) return invoke("add_months", DATE, node, scaled(months));
+  if (node.type.kind === "date" && days) return invoke("date_add", DATE, node, scaled(days));
+  const interval = invoke("make_interval", UNKNOWN, ...Array(INTERVAL_PARTS.indexOf(unit)).fill(0), amount);
+  const start = withClock(node);
+  return operator("+", [start, interval], start.type);
+}
+
+export function added<E>(caller: string, node: ExprNode, unit: (typeof INTERVAL_PARTS)[number], amount: unknown): E {
+  const count = unit === "second" ? operand(caller, amount, "number") : intArgument(caller, "the amount", amount);
+  return wrap(shift(node, unit, count));
+}
+
+export function truncated(node: ExprNode, unit: TimeUnit): ExprNode {
+  const name = oneOf("truncate", "the unit", unit, UNITS).toUpperCase();
+  if (!isZoneless(node)) return invoke("date_trunc", TIMESTAMP, name, node);
+  if (MONTHS[unit] || unit === "week") return as(invoke("trunc", DATE, as(node, DATE), name), node.type);
+  if (unit === "day" || node.type.kind === "date") return as(as(node, DATE), node.type);
+  return shared(node, (x) => {
+    const excess = invoke("pmod", BIGINT, epochMicros(x), MICROS[unit as keyof typeof MICROS]);
+    return operator("-", [x, operator("*", [MICROSECOND, excess], UNKNOWN)], NTZ);
+  });
+}
+
+/** The most months that can be added to `start` without passing `end`. */
+function monthsBetween(end: ExprNode, start: ExprNode): ExprNode {
+  const gap = (part: string): ExprNode => minus(invoke(part, INT, end), invoke(part, INT, start));
+  return shared(plus(times(gap("year"), 12), gap("month")), (months) => {
+    const reached = shift(start, "month", months);
+    const passed = connect("AND", [above(months, 0), above(reached, end)]);
+    const passedBack = connect("AND", [below(months, 0), below(reached, end)]);
+    return cases(
+      [
+        [passed, minus(months, 1)],
+        [passedBack, plus(months, 1)],
+      ],
+      months,
+    );
+  });
+}
+
+export function difference(end: ExprNode, other: unknown, unit: TimeUnit): ExprNode {
+  const start = operand("diff", wrap(asNode(other, end.type)), "date");
+  const [months, days] = [MONTHS[oneOf("diff", "the unit", unit, UNITS)], DAYS[unit]];
+  const areDates = end.type.kind === "date" && start.type.kind === "date";
+  if (days && areDates) return divided(invoke("datediff", INT, end, start), days);
+  if (months) {
+    const type = areDates ? DATE : NTZ;
+    return divided(
+      shared(as(end, type), (a) => shared(as(start, type), (b) => monthsBetween(a, b))),
+      months,
+    );
+  }
+  // Days are the calendar's; hours and less are time that really passed.
+  const isElapsed = !days && !(isZoneless(end) && isZoneless(start));
+  const micros = isElapsed
+    ? minus(epochMicros(as(end, TIMESTAMP)), epochMicros(as(start, TIMESTAMP)))
+    : microsBetween(end, start);
+  return divided(micros, MICROS[unit as keyof typeof MICROS]);
+}
+
+export function formatted(node: ExprNode, pattern: string): ExprNode {
+  textArgument("format", "the pattern", pattern);
+  if (!isZoneless(node)) return invoke("date_format", STRING, node, pattern);
+  // The JSON writer is Spark's only formatter that uses no zone.
+  const options = literal(new Map([["timestampNTZFormat", pattern]]));
+  return invoke("get_json_object", STRING, invoke("to_json", STRING, struct([["v", as(node, NTZ)]]), options), "$.v");
+}
+
+function wrongKind(caller: string, has: string, remedy: string): SparkverbError {
+  return new SparkverbError("TYPE_MISMATCH", `${caller}(): this value is ${has}. ${remedy}`);
+}
+
+export function wallClockIn(node: ExprNode, zone: unknown): ExprNode {
+  if (isZoneless(node))
+    throw wrongKind(
+      "toZone",
+      "a reading of a clock or calendar, not an instant",
+      "Say where it was read with fromZone().",
+    );
+  const utc = operator("+", [EPOCH, operator("*", [MICROSECOND, epochMicros(node)], UNKNOWN)], NTZ);
+  return invoke("convert_timezone", NTZ, "UTC", operand("toZone", zone, "text"), utc);
+}
+
+export function instantIn(node: ExprNode, zone: unknown): ExprNode {
+  if (node.type.kind === "timestamp")
+    throw wrongKind(
+      "fromZone",
+      "an instant already",
+      'To read its UTC clock as a local one, call toZone("UTC") first.',
+    );
+  const utc = invoke("convert_timezone", NTZ, operand("fromZone", zone, "text"), "UTC", as(node, NTZ));
+  return invoke("timestamp_micros", TIMESTAMP, epochMicros(utc));
+}
+
+/** Text as a date or a timestamp: ISO 8601, unless a pattern is given. */
+export function parsed(caller: string, text: ExprNode, type: SparkType, pattern: string | undefined): ExprNode {
+  const orNull = caller.startsWith("try");
+  if (pattern === undefined) return cast(text, type, orNull);
+  textArgument(caller, "the pattern", pattern);
+  const instant = (x: ExprNode): ExprNode =>
+    invoke(orNull ? "try_to_timestamp" : "to_timestamp", TIMESTAMP, x, pattern);
+  if (type.kind === "timestamp") return instant(text);
+  const reading = (x: ExprNode): ExprNode => as(invoke("to_timestamp_ntz", NTZ, x, pattern), type);
+  return orNull ? shared(text, (x) => cases([[isNotNull(instant(x)), reading(x)]])) : reading(text);
+}
