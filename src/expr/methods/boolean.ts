@@ -1,7 +1,7 @@
 import { operand } from "../arguments.js";
 import { aggregate, cast, connect, operator } from "../build.js";
 import { wrap } from "../expression.js";
-import { NODE } from "../literal.js";
+import { asNode, NODE } from "../literal.js";
 import { BIGINT, BOOLEAN, DOUBLE, INT } from "../node.js";
 import type { Condition, Level, LevelOf, NullIn, ValueOf } from "../typing.js";
 import { running } from "../windows.js";
@@ -40,5 +40,13 @@ export abstract class BooleanExpr<T, L extends Level, Self = T> extends AnyExpr<
   /** How many have been true so far, in the arranged order. */
   cumsum(): NumberExpr<number | NullIn<T>, "row"> {
     return wrap(running("cumsum", aggregate("sum", [cast(this[NODE], INT)], BIGINT)));
+  }
+  /** Whether any has been true so far, in the arranged order. Skips nulls. */
+  cumany(): BooleanExpr<boolean | NullIn<T>, "row"> {
+    return wrap(running("cumany", asNode(this.any())));
+  }
+  /** Whether all have been true so far, in the arranged order. Skips nulls. */
+  cumall(): BooleanExpr<boolean | NullIn<T>, "row"> {
+    return wrap(running("cumall", asNode(this.all())));
   }
 }

@@ -1,92 +1,47 @@
-import { SparkverbError } from "../../errors.js";
-import type { SparkType } from "../../types/spark-type.js";
 import { fraction, operand, wholeNumber } from "../arguments.js";
-import { aggregate, call, cases, cast, operator } from "../build.js";
+import { aggregate, call, cast, operator, syntax } from "../build.js";
 import { wrap } from "../expression.js";
+import { arithmetic, bitsOf, bitwise, divide, divideWhole, sumOf, toWhole } from "../functions/arithmetic.js";
+import { type CutOptions, cut } from "../functions/cut.js";
+import { below, intArgument, invoke, type Numeric, type OrNull, scalar, type With } from "../functions/parts.js";
+import { correlation, product, weightedMean } from "../functions/statistics.js";
 import { asNode, literal, NODE } from "../literal.js";
-import { BIGINT, BOOLEAN, DOUBLE, type ExprNode, type Operator } from "../node.js";
-import { commonType, familyOf, isInteger, isJsBigInt } from "../result-type.js";
-import type { Level, LevelOf, NullIn, Operand, ValueOf } from "../typing.js";
+import { BOOLEAN, DOUBLE } from "../node.js";
+import type { Level, NullIn, ValueOf } from "../typing.js";
 import { running } from "../windows.js";
 import { AnyExpr } from "./any.js";
 import type { BooleanExpr } from "./boolean.js";
+import type { TextExpr } from "./text.js";
 
-export type Numeric = Operand<number | bigint>;
 /** `bigint` if any operand is one, else `number`; null if any may be. */
 type Exact<T> = unknown extends T
   ? number | null
   : ([Extract<T, bigint>] extends [never] ? number : bigint) | NullIn<T>;
 
-const isNonZero = (node: ExprNode): boolean =>
-  node.kind === "literal" && node.value !== null && Number(node.value) !== 0;
-const orNullIfZero = (node: ExprNode): ExprNode =>
-  isNonZero(node) ? node : call("nullif", [node, literal(0)], node.type);
-
-function exactType(name: string, left: ExprNode, right: ExprNode): SparkType {
-  const type = commonType([left.type, right.type]);
-  if ((isJsBigInt(left.type) || isJsBigInt(right.type)) && familyOf(type) && !isInteger(type)) {
-    throw new SparkverbError(
-      "TYPE_MISMATCH",
-      `${name}() cannot mix a bigint with a fraction, as digits would be lost. Use cast("double") on the bigint.`,
-    );
-  }
-  return type;
-}
-
-function arithmetic(name: string, sign: Operator, left: ExprNode, other: unknown): ExprNode {
-  const right = operand(name, other, "number");
-  return operator(sign, [left, sign === "%" ? orNullIfZero(right) : right], exactType(name, left, right));
-}
-
-function divide(left: ExprNode, right: ExprNode): ExprNode {
-  const common = commonType([left.type, right.type]);
-  const type = common.kind === "decimal" ? common : DOUBLE;
-  return isNonZero(right) ? operator("/", [left, right], type) : call("try_divide", [left, right], type);
-}
-
-function divideWhole(left: ExprNode, right: ExprNode): ExprNode {
-  const common = exactType("intDiv", left, right);
-  const type = isJsBigInt(common) ? common : BIGINT;
-  // Spark's DIV refuses doubles.
-  return isInteger(common) || common.kind === "decimal"
-    ? operator("DIV", [left, orNullIfZero(right)], type)
-    : cast(divide(left, right), type);
-}
-
-/** Spark's floor and ceil go through BIGINT, which turns NaN into 0 and clips large doubles. Those are whole already. */
-function toWhole(name: "floor" | "ceil", node: ExprNode): ExprNode {
-  if (isInteger(node.type)) return node;
-  const rounded = call(name, [node], node.type);
-  if (node.type.kind === "decimal") return rounded;
-  return cases([[operator("<", [call("abs", [node], node.type), literal(1e16)]), rounded]], node);
-}
-
-const sumOf = (node: ExprNode): ExprNode => aggregate("sum", [node], commonType([node.type, BIGINT]));
-
 /** An expression of numbers. */
 export abstract class NumberExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {
-  add<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>>, L | LevelOf<X>> {
+  add<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>>, With<L, X>> {
     return wrap(arithmetic("add", "+", this[NODE], other));
   }
-  sub<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>>, L | LevelOf<X>> {
+  sub<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>>, With<L, X>> {
     return wrap(arithmetic("sub", "-", this[NODE], other));
   }
-  mul<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>>, L | LevelOf<X>> {
+  mul<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>>, With<L, X>> {
     return wrap(arithmetic("mul", "*", this[NODE], other));
   }
   /** Fractional division. Null when dividing by zero. */
-  div<X extends Numeric>(other: X): NumberExpr<number | null, L | LevelOf<X>> {
+  div<X extends Numeric>(other: X): NumberExpr<number | null, With<L, X>> {
     return wrap(divide(this[NODE], operand("div", other, "number")));
   }
   /** Division that drops the fraction: -7 by 2 is -3. Null when dividing by zero. */
-  intDiv<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>> | null, L | LevelOf<X>> {
+  intDiv<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>> | null, With<L, X>> {
     return wrap(divideWhole(this[NODE], operand("intDiv", other, "number")));
   }
   /** The remainder, as JS's `%`: -7 by 2 is -1. Null when dividing by zero. */
-  mod<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>> | null, L | LevelOf<X>> {
+  mod<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>> | null, With<L, X>> {
     return wrap(arithmetic("mod", "%", this[NODE], other));
   }
-  pow<X extends Numeric>(exponent: X): NumberExpr<number | NullIn<T | ValueOf<X>>, L | LevelOf<X>> {
+  pow<X extends Numeric>(exponent: X): NumberExpr<OrNull<number, T, X>, With<L, X>> {
     return wrap(call("pow", [this[NODE], operand("pow", exponent, "number")], DOUBLE));
   }
   neg(): NumberExpr<Exact<T>, L> {
@@ -106,10 +61,10 @@ export abstract class NumberExpr<T, L extends Level, Self = T> extends AnyExpr<S
   ceil(): NumberExpr<Exact<T>, L> {
     return wrap(toWhole("ceil", this[NODE]));
   }
-  sqrt(): NumberExpr<number | NullIn<T>, L> {
+  sqrt(): NumberExpr<OrNull<number, T>, L> {
     return wrap(call("sqrt", [this[NODE]], DOUBLE));
   }
-  exp(): NumberExpr<number | NullIn<T>, L> {
+  exp(): NumberExpr<OrNull<number, T>, L> {
     return wrap(call("exp", [this[NODE]], DOUBLE));
   }
   /** The natural logarithm, or that to `base`. Null for zero and below. */
@@ -120,9 +75,104 @@ export abstract class NumberExpr<T, L extends Level, Self = T> extends AnyExpr<S
         : call("log", [operand("log", base, "number"), this[NODE]], DOUBLE),
     );
   }
+  /** Null for zero and below. */
+  log10(): NumberExpr<number | null, L> {
+    return scalar("log10", DOUBLE, this[NODE]);
+  }
+  log2(): NumberExpr<number | null, L> {
+    return scalar("log2", DOUBLE, this[NODE]);
+  }
+  /** `log(1 + x)`, exact near zero. */
+  log1p(): NumberExpr<number | null, L> {
+    return scalar("log1p", DOUBLE, this[NODE]);
+  }
+  /** `exp(x) - 1`, exact near zero. */
+  expm1(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("expm1", DOUBLE, this[NODE]);
+  }
+  cbrt(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("cbrt", DOUBLE, this[NODE]);
+  }
+  /** -1, 0 or 1. */
+  sign(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("sign", DOUBLE, this[NODE]);
+  }
   /** False for null: see `isNull`. */
   isNaN(): BooleanExpr<boolean, L> {
     return wrap(call("isnan", [this[NODE]], BOOLEAN));
+  }
+  /** Neither NaN nor infinite. */
+  isFinite(): BooleanExpr<OrNull<boolean, T>, L> {
+    return wrap(below(invoke("abs", DOUBLE, cast(this[NODE], DOUBLE)), Infinity));
+  }
+  /** Names the interval between `breaks` that holds the value, as R's `cut` does: "(0,10]". Null outside them all. */
+  cut(breaks: readonly number[], options?: CutOptions): TextExpr<string | null, L> {
+    return wrap(cut(this[NODE], breaks, options));
+  }
+
+  sin(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("sin", DOUBLE, this[NODE]);
+  }
+  cos(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("cos", DOUBLE, this[NODE]);
+  }
+  tan(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("tan", DOUBLE, this[NODE]);
+  }
+  asin(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("asin", DOUBLE, this[NODE]);
+  }
+  acos(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("acos", DOUBLE, this[NODE]);
+  }
+  atan(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("atan", DOUBLE, this[NODE]);
+  }
+  /** The angle of the point (`x`, this), in radians. */
+  atan2<X extends Numeric>(x: X): NumberExpr<OrNull<number, T, X>, With<L, X>> {
+    return scalar("atan2", DOUBLE, this[NODE], operand("atan2", x, "number"));
+  }
+  sinh(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("sinh", DOUBLE, this[NODE]);
+  }
+  cosh(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("cosh", DOUBLE, this[NODE]);
+  }
+  tanh(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("tanh", DOUBLE, this[NODE]);
+  }
+  asinh(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("asinh", DOUBLE, this[NODE]);
+  }
+  acosh(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("acosh", DOUBLE, this[NODE]);
+  }
+  atanh(): NumberExpr<OrNull<number, T>, L> {
+    return scalar("atanh", DOUBLE, this[NODE]);
+  }
+
+  /** Like every bit operation, on 64 bits. A fraction is an error. */
+  bitAnd<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>>, With<L, X>> {
+    return wrap(bitwise("bitAnd", "&", this, other));
+  }
+  bitOr<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>>, With<L, X>> {
+    return wrap(bitwise("bitOr", "|", this, other));
+  }
+  bitXor<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>>, With<L, X>> {
+    return wrap(bitwise("bitXor", "^", this, other));
+  }
+  bitNot(): NumberExpr<Exact<T>, L> {
+    const bits = bitsOf("bitNot", this);
+    return wrap(syntax(["(~(", "))"], [bits], bits.type));
+  }
+  shiftLeft<X extends Numeric>(places: X): NumberExpr<OrNull<Exact<T>, T, X>, With<L, X>> {
+    const bits = bitsOf("shiftLeft", this);
+    return scalar("shiftleft", bits.type, bits, intArgument("shiftLeft", "places", places, 0));
+  }
+  /** Keeps the sign, as JS's `>>` does. */
+  shiftRight<X extends Numeric>(places: X): NumberExpr<OrNull<Exact<T>, T, X>, With<L, X>> {
+    const bits = bitsOf("shiftRight", this);
+    return scalar("shiftright", bits.type, bits, intArgument("shiftRight", "places", places, 0));
   }
 
   sum(): NumberExpr<Exact<T> | null, "group"> {
@@ -148,11 +198,31 @@ export abstract class NumberExpr<T, L extends Level, Self = T> extends AnyExpr<S
       aggregate("percentile", [this[NODE], literal(fraction("quantile", "probability", probability))], DOUBLE),
     );
   }
+  /** Skips the rows where the value or the weight is null. Null when the weights add up to zero. */
+  weightedMean(weight: Numeric): NumberExpr<number | null, "group"> {
+    return wrap(weightedMean(this[NODE], operand("weightedMean", weight, "number")));
+  }
+  /** Pearson's correlation, over the rows that have both values. Null when either is constant. */
+  cor(other: Numeric): NumberExpr<number | null, "group"> {
+    return wrap(correlation(this[NODE], operand("cor", other, "number")));
+  }
+  /** The sample covariance, over the rows that have both values. */
+  cov(other: Numeric): NumberExpr<number | null, "group"> {
+    return wrap(aggregate("covar_samp", [this[NODE], operand("cov", other, "number")], DOUBLE));
+  }
+  /** The product. It is worked out through logarithms, so its last digits may be off. */
+  prod(): NumberExpr<number | null, "group"> {
+    return wrap(product(this[NODE]));
+  }
   /** The running total in the arranged order. Skips nulls. */
   cumsum(): NumberExpr<Exact<T>, "row"> {
     return wrap(running("cumsum", sumOf(this[NODE])));
   }
-  cummean(): NumberExpr<number | NullIn<T>, "row"> {
+  cummean(): NumberExpr<OrNull<number, T>, "row"> {
     return wrap(running("cummean", asNode(this.mean())));
+  }
+  /** The running product in the arranged order, as `prod` works it out. Skips nulls. */
+  cumprod(): NumberExpr<OrNull<number, T>, "row"> {
+    return wrap(product(this[NODE], (part) => running("cumprod", part)));
   }
 }

@@ -1,0 +1,89 @@
+import { checkOptions, invalid, isRecord } from "../arguments.js";
+import { call, cases } from "../build.js";
+import { wrap } from "../expression.js";
+import { asNode, asPeers } from "../literal.js";
+import { membership } from "../membership.js";
+import type { ExprNode } from "../node.js";
+import { commonType } from "../result-type.js";
+import type { Comparable, Expr, LevelOf, Operand, Typed, Value, ValueOf } from "../typing.js";
+import { shared } from "./parts.js";
+
+type Match<S> = Operand<Comparable<ValueOf<S>>>;
+type Branch<S> = readonly [Match<S> | readonly Match<S>[], Value];
+type Flattened<X> = X extends readonly (infer Item)[] ? Item : X;
+type MatchLevel<S, B extends readonly (readonly [unknown, unknown])[]> = LevelOf<
+  S | Flattened<B[number][0]> | B[number][1]
+>;
+
+/**
+ * The result of the first branch whose value, or list of values, holds the subject; else `otherwise`, or null.
+ * Null matches null: `caseMatch(c.origin, ["EWR", "NJ"], [["JFK", "LGA"], "NY"], { otherwise: "?" })`.
+ */
+export function caseMatch<S extends Typed, B extends readonly Branch<S>[]>(
+  subject: S,
+  ...branches: B
+): Expr<ValueOf<B[number][1]> | null, MatchLevel<S, B>>;
+export function caseMatch<S extends Typed, B extends readonly Branch<S>[], O extends Value>(
+  subject: S,
+  ...branches: [...B, { otherwise: O }]
+): Expr<ValueOf<B[number][1] | O>, MatchLevel<S, B> | LevelOf<O>>;
+export function caseMatch(subject: unknown, ...args: unknown[]): unknown {
+  const last = args.at(-1);
+  const rest = isRecord(last) ? [checkOptions("caseMatch", last, ["otherwise"]).otherwise] : [];
+  const branches = args.slice(0, args.length - rest.length);
+  if (branches.length === 0 || !branches.every((branch) => Array.isArray(branch) && branch.length === 2))
+    throw invalid("caseMatch", "expected the subject, then branches as [value or list of values, result]", branches);
+  const pairs = branches as [unknown, unknown][];
+  const results = asPeers([...pairs.map(([, result]) => result), ...rest], "The results of caseMatch()");
+  const choose = (node: ExprNode): ExprNode =>
+    cases(
+      pairs.map(([values], index) => [membership(wrap(node), [values].flat()), results[index] as ExprNode]),
+      results[pairs.length],
+    );
+  return wrap(shared(asNode(subject), choose));
+}
+
+type Several = readonly [Value, Value, ...Value[]];
+/** Null only if every one of them may be. */
+type Extreme<Xs extends Several> = Expr<
+  | Exclude<ValueOf<Xs[number]>, null>
+  | (false extends { [I in keyof Xs]: null extends ValueOf<Xs[I]> ? true : false }[number] ? never : null),
+  LevelOf<Xs[number]>
+>;
+
+function extreme<E>(caller: string, name: string, values: readonly unknown[]): E {
+  if (values.length < 2) throw invalid(caller, "expected two or more values", values.length);
+  const nodes = asPeers(values, `The arguments of ${caller}()`);
+  return wrap(call(name, nodes, commonType(nodes.map((node) => node.type))));
+}
+
+/** The least of the values in each row. Skips nulls. */
+export function pmin<Xs extends Several>(...values: Xs): Extreme<Xs> {
+  return extreme("pmin", "least", values);
+}
+
+/** The greatest of the values in each row. Skips nulls. */
+export function pmax<Xs extends Several>(...values: Xs): Extreme<Xs> {
+  return extreme("pmax", "greatest", values);
+}
+
+/** An array of these values. */
+export function arrayOf<Xs extends readonly Value[]>(...items: Xs): Expr<ValueOf<Xs[number]>[], LevelOf<Xs[number]>> {
+  return wrap(asNode(items));
+}
+
+/** A struct of these members. */
+export function structOf<M extends Record<string, Value>>(members: M): Expr<ValueOf<M>, LevelOf<M[keyof M]>> {
+  if (!isRecord(members)) throw invalid("structOf", "expected an object of members", members);
+  return wrap(asNode(members));
+}
+
+/** A map of these entries. A null key, or two equal ones, is an error. */
+export function mapOf<Es extends readonly (readonly [Value, Value])[]>(
+  ...entries: Es
+): Expr<Map<NonNullable<ValueOf<Es[number][0]>>, ValueOf<Es[number][1]>>, LevelOf<Es[number][number]>> {
+  const wrong = entries.findIndex((entry) => !Array.isArray(entry) || entry.length !== 2);
+  if (wrong >= 0) throw invalid("mapOf", "each entry must be [key, value]", entries[wrong]);
+  // Each key is wrapped anew, so that the Map drops no duplicate in silence.
+  return wrap(asNode(new Map(entries.map(([key, value]) => [wrap(asNode(key)), value]))));
+}

@@ -1,0 +1,144 @@
+import { randomInt } from "node:crypto";
+import { checkOptions, invalid, wholeNumber } from "../arguments.js";
+import { wrap } from "../expression.js";
+import type { NumberExpr } from "../methods/number.js";
+import { BIGINT, DOUBLE, type ExprNode } from "../node.js";
+import { Draws } from "./draws.js";
+import { invoke, minus, plus, times } from "./parts.js";
+
+interface Seeded {
+  /** The same seed gives the same values on the same partitions. Without one, a seed is drawn at the call. */
+  seed?: number;
+}
+
+type Random = NumberExpr<number, "group">;
+
+const RANGES = {
+  "a finite number": Number.isFinite,
+  "a number above 0": (value: number) => value > 0 && value < Infinity,
+  "a number from 0 up": (value: number) => value >= 0 && value < Infinity,
+  "a number from 0 to 1": (value: number) => value >= 0 && value <= 1,
+  "a number from 1e-14 to 1": (value: number) => value >= 1e-14 && value <= 1,
+  "a whole number from 0 up": (value: number) => Number.isSafeInteger(value) && value >= 0,
+};
+/** A parameter's range, and its default if it has one. */
+type Parameter = readonly [keyof typeof RANGES, number?];
+
+const LOCATION: Parameter = ["a finite number", 0];
+const SCALE: Parameter = ["a number above 0", 1];
+const SPREAD: Parameter = ["a number from 0 up", 1];
+const SHAPE: Parameter = ["a number above 0"];
+const COUNT: Parameter = ["a whole number from 0 up"];
+
+function draw<Name extends string>(
+  distribution: string,
+  options: Seeded & Partial<Record<NoInfer<Name>, number>>,
+  parameters: Record<Name, Parameter>,
+  build: (values: Record<Name, number>, draws: Draws, caller: string) => ExprNode,
+): Random {
+  const [caller, names] = [`random.${distribution}`, Object.keys(parameters) as Name[]];
+  const { seed = randomInt(2 ** 31 - 1) } = checkOptions(caller, options, [...names, "seed"]);
+  const values = names.map((name) => {
+    const [range, fallback] = parameters[name];
+    const value: unknown = options[name] === undefined ? fallback : options[name];
+    if (typeof value === "number" && RANGES[range](value)) return [name, value];
+    throw invalid(caller, `${name} must be ${range}`, value);
+  });
+  const draws = new Draws(`${distribution} ${wholeNumber(caller, "seed", seed, -(2 ** 31))}`);
+  return wrap(build(Object.fromEntries(values), draws, caller));
+}
+
+function stretched(node: ExprNode, scale: number, shift = 0): ExprNode {
+  const scaled = scale === 1 ? node : times(node, scale);
+  return shift === 0 ? scaled : plus(scaled, shift);
+}
+const exp = (node: ExprNode): ExprNode => invoke("exp", DOUBLE, node);
+
+/** Columns of random numbers: `mutate(() => ({ x: random.normal({ mean: 10, sd: 2, seed: 1 }) }))`. */
+export const random = {
+  /** From `min` (0), included, to `max` (1). */
+  uniform: (options: Seeded & { min?: number; max?: number } = {}): Random =>
+    draw("uniform", options, { min: LOCATION, max: ["a finite number", 1] }, ({ min, max }, draws, caller) => {
+      if (max < min) throw invalid(caller, `max must be at least min, ${min}`, max);
+      return stretched(draws.uniform(), max - min, min);
+    }),
+
+  normal: (options: Seeded & { mean?: number; sd?: number } = {}): Random =>
+    draw("normal", options, { mean: LOCATION, sd: SPREAD }, ({ mean, sd }, draws) =>
+      stretched(draws.normal(), sd, mean),
+    ),
+
+  /** `meanLog` and `sdLog` describe the logarithm of the values. */
+  logNormal: (options: Seeded & { meanLog?: number; sdLog?: number } = {}): Random =>
+    draw("logNormal", options, { meanLog: LOCATION, sdLog: SPREAD }, ({ meanLog, sdLog }, draws) =>
+      exp(stretched(draws.normal(), sdLog, meanLog)),
+    ),
+
+  exponential: (options: Seeded & { rate?: number } = {}): Random =>
+    draw("exponential", options, { rate: SCALE }, ({ rate }, draws) => stretched(draws.exponential(), 1 / rate)),
+
+  weibull: (options: Seeded & { shape: number; scale?: number }): Random =>
+    draw("weibull", options, { shape: SHAPE, scale: SCALE }, ({ shape, scale }, draws) =>
+      stretched(invoke("pow", DOUBLE, draws.exponential(), 1 / shape), scale),
+    ),
+
+  cauchy: (options: Seeded & { location?: number; scale?: number } = {}): Random =>
+    draw("cauchy", options, { location: LOCATION, scale: SCALE }, ({ location, scale }, draws) =>
+      stretched(invoke("tan", DOUBLE, times(draws.uniform(), Math.PI)), scale, location),
+    ),
+
+  /** The mean is `shape / rate`. */
+  gamma: (options: Seeded & { shape: number; rate?: number }): Random =>
+    draw("gamma", options, { shape: SHAPE, rate: SCALE }, ({ shape, rate }, draws) =>
+      stretched(draws.gamma(shape), 1 / rate),
+    ),
+
+  beta: (options: Seeded & { shape1: number; shape2: number }): Random =>
+    draw("beta", options, { shape1: SHAPE, shape2: SHAPE }, ({ shape1, shape2 }, draws) =>
+      invoke("pow", DOUBLE, plus(1, exp(minus(draws.logGamma(shape2), draws.logGamma(shape1)))), -1),
+    ),
+
+  chiSquared: (options: Seeded & { df: number }): Random =>
+    draw("chiSquared", options, { df: SHAPE }, ({ df }, draws) => times(draws.gamma(df / 2), 2)),
+
+  /** Student's t. */
+  t: (options: Seeded & { df: number }): Random =>
+    draw("t", options, { df: SHAPE }, ({ df }, draws) =>
+      times(draws.normal(), exp(times(minus(Math.log(df / 2), draws.logGamma(df / 2)), 0.5))),
+    ),
+
+  /** The successes in `size` trials. */
+  binomial: (options: Seeded & { size: number; prob: number }): Random =>
+    draw("binomial", options, { size: COUNT, prob: ["a number from 0 to 1"] }, ({ size, prob }, draws, caller) =>
+      draws.count(caller, {
+        least: 0,
+        most: size,
+        mode: Math.min(size, Math.floor((size + 1) * prob)),
+        ratio: (k) => ((size - k) * prob) / ((k + 1) * (1 - prob)),
+      }),
+    ),
+
+  poisson: (options: Seeded & { lambda: number }): Random =>
+    draw("poisson", options, { lambda: ["a number from 0 up"] }, ({ lambda }, draws, caller) =>
+      draws.count(caller, { least: 0, most: Infinity, mode: Math.floor(lambda), ratio: (k) => lambda / (k + 1) }),
+    ),
+
+  /** The failures before the first success. */
+  geometric: (options: Seeded & { prob: number }): Random =>
+    draw("geometric", options, { prob: ["a number from 1e-14 to 1"] }, ({ prob }, draws) =>
+      invoke("floor", BIGINT, times(draws.exponential(), -1 / Math.log1p(-prob))),
+    ),
+
+  /** The successes among `size` items taken, without replacement, from an urn of `successes` and `failures`. */
+  hypergeometric: (options: Seeded & { successes: number; failures: number; size: number }): Random =>
+    draw("hypergeometric", options, { successes: COUNT, failures: COUNT, size: COUNT }, (urn, draws, caller) => {
+      const { successes, failures, size } = urn;
+      if (size > successes + failures) throw invalid(caller, `size must be at most ${successes + failures}`, size);
+      return draws.count(caller, {
+        least: Math.max(0, size - failures),
+        most: Math.min(size, successes),
+        mode: Math.floor(((size + 1) * (successes + 1)) / (successes + failures + 2)),
+        ratio: (k) => ((successes - k) * (size - k)) / ((k + 1) * (failures - size + k + 1)),
+      });
+    }),
+};
