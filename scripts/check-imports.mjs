@@ -20,14 +20,14 @@ const ALLOWED = {
   arrow: ["types"],
   connect: ["types"],
   local: ["connect", "types"],
-  session: ["sql", "arrow", "connect", "plan", "expr", "types"],
+  session: CORE,
   upload: [...CORE, "session"],
   jvm: BELOW_AREAS,
   apply: [...BELOW_AREAS, "jvm"],
   io: BELOW_AREAS,
   display: BELOW_AREAS,
-  stream: [...BELOW_AREAS, "io"],
-  ml: [...BELOW_AREAS, "io"],
+  stream: [...BELOW_AREAS, "io", "jvm", "display"],
+  ml: [...BELOW_AREAS, "io", "table"],
   table: [...BELOW_AREAS, ...AREAS],
   spark: [...BELOW_AREAS, ...AREAS, "local", "table"],
   cli: [...BELOW_AREAS, ...AREAS, ...FRONTS, "local"],
@@ -77,6 +77,8 @@ function faultOf(path, { name, typeOnly }) {
   if (to === from || to === "errors" || ALLOWED[from].includes(to)) return undefined;
   // An area's signatures may name the fronts that wrap it.
   if (typeOnly && FRONTS.includes(to) && [...AREAS, ...FRONTS].includes(from)) return undefined;
+  // A session holds the options of its workers.
+  if (typeOnly && from === "session" && to === "apply") return undefined;
   return `${from} may not import ${to}`;
 }
 

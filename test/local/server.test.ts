@@ -22,12 +22,12 @@ describe.runIf(isLinux)('a script that calls connect("local")', () => {
     writeFileSync(
       file,
       `import { connect } from "sparkverb";
-      const config = { "spark.odd.password": ${JSON.stringify(ODD_TEXT)} };
+      const config = { "spark.odd.text": ${JSON.stringify(ODD_TEXT)} };
       const spark = await connect("local[2]", { ui: true, warm: false, memory: "1g", config });
       await spark.execute("CREATE TABLE saved USING parquet AS SELECT * FROM json.\`data.json\`");
       const rows = await (await spark.table("saved")).collect();
       const [odd, partitions] = await Promise.all(
-        ["spark.odd.password", "spark.sql.shuffle.partitions"].map((key) => spark.config.get(key)),
+        ["spark.odd.text", "spark.sql.shuffle.partitions"].map((key) => spark.config.get(key)),
       );
       console.log(JSON.stringify({ uiUrl: spark.uiUrl, version: spark.version, rows, odd, partitions }));
       process.stdin.resume();`,
