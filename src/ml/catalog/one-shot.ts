@@ -1,0 +1,120 @@
+import { toLiteral } from "../../connect/literal.js";
+import type { RunOptions } from "../../connect/options.js";
+import { findField } from "../../expr/columns.js";
+import type { Spark } from "../../spark/spark.js";
+import { quoteName } from "../../sql/quote.js";
+import type { Table } from "../../table/table.js";
+import type { TableOf } from "../../verbs/row-types.js";
+import { define, toRecipe } from "../define.js";
+import type { SpecOptions } from "../define-types.js";
+import { toFields } from "../learn.js";
+import { withDefaultColumns } from "../params.js";
+import { fetchRelation, fetchValue, HELPER_ID } from "../remote/model.js";
+import { selectFrom } from "../remote/operator.js";
+import { batchSession, fieldsOf, sessionOfSpark, tableFrom } from "../remote/tables.js";
+import type { Spec } from "../spec.js";
+import { THIS } from "../sql-text.js";
+import { checkedCall } from "../stage.js";
+import { adaptInputs } from "../stage-columns.js";
+import { column } from "./shared.js";
+
+// Algorithms that give rows and no model. Spark's functions for them take every value, so the defaults are here.
+
+const POWER_ITERATION = {
+  className: "clustering.PowerIterationClustering",
+  params: {
+    srcCol: { ...column, default: "src" },
+    dstCol: { ...column, default: "dst" },
+    weightCol: column,
+    initMode: ["random", "degree"],
+    k: "int",
+    maxIter: "int",
+  },
+  defaults: { initMode: "random", k: 2, maxIter: 20 },
+} as const;
+
+const PREFIX_SPAN = {
+  className: "fpm.PrefixSpan",
+  params: {
+    sequenceCol: { ...column, default: "sequence" },
+    maxLocalProjDBSize: "int",
+    maxPatternLength: "int",
+    minSupport: "number",
+  },
+  defaults: { maxLocalProjDBSize: 32_000_000, maxPatternLength: 10, minSupport: 0.1 },
+} as const;
+
+function prepare(name: string, spec: Spec, table: Table, options: unknown) {
+  const session = batchSession(name, table);
+  const recipe = toRecipe({ name, spec }, options);
+  adaptInputs(recipe, fieldsOf(table), "fit");
+  const values = withDefaultColumns(spec.params, recipe.values);
+  return {
+    session,
+    values: values as Record<string, string>,
+    int: (param: string) => ({ literal: toLiteral(values[param]) }),
+  };
+}
+
+/** Clusters the nodes of a graph, from one row for each edge. Nodes are whole numbers. Lazy. */
+export const powerIterationClustering: (
+  edges: TableOf<unknown>,
+  options?: SpecOptions<typeof POWER_ITERATION>,
+) => Table<{ id: number; cluster: number }> = define(
+  "powerIterationClustering",
+  POWER_ITERATION,
+  (edges: Table, options: unknown) => {
+    const { session, values, int } = prepare("powerIterationClustering", POWER_ITERATION, edges, options);
+    const names = [values.initMode, values.srcCol, values.dstCol, values.weightCol ?? ""] as string[];
+    return tableFrom(session, {
+      label: "powerIterationClustering()",
+      fields: toFields({ id: "BIGINT", cluster: "INT" }),
+      inputs: [edges],
+      relation: ([relation = {}]) =>
+        fetchRelation(HELPER_ID, "powerIterationClusteringAssignClusters", [
+          { relation },
+          int("k"),
+          int("maxIter"),
+          ...names,
+        ]),
+    });
+  },
+);
+
+/** Finds frequent sequences. Each row holds an array of itemsets, which are arrays. Lazy. */
+export const prefixSpan: <Item = string | number>(
+  sequences: TableOf<unknown>,
+  options?: SpecOptions<typeof PREFIX_SPAN>,
+) => Table<{ sequence: Item[][]; freq: number }> = define(
+  "prefixSpan",
+  PREFIX_SPAN,
+  (sequences: Table, options: unknown) => {
+    const { session, values, int } = prepare("prefixSpan", PREFIX_SPAN, sequences, options);
+    const { name, type } = findField(fieldsOf(sequences), values.sequenceCol as string, "prefixSpan");
+    // Spark would pass over a null in silence.
+    const present = `SELECT coalesce(${quoteName(name)}, raise_error('prefixSpan(): a sequence is null. Remove those rows with dropNull().')) AS sequence FROM ${THIS}`;
+    return tableFrom(session, {
+      label: "prefixSpan()",
+      fields: toFields({ sequence: type, freq: "BIGINT" }),
+      inputs: [sequences],
+      relation: ([input = {}]) =>
+        fetchRelation(HELPER_ID, "prefixSpanFindFrequentSequentialPatterns", [
+          { relation: selectFrom(input, present) },
+          Number(values.minSupport),
+          int("maxPatternLength"),
+          int("maxLocalProjDBSize"),
+          "sequence",
+        ]),
+    });
+  },
+);
+
+/** Spark's list of common words in a language, for `stopWordsRemover`. */
+export async function defaultStopWords(
+  spark: Spark,
+  language = "english",
+  options: RunOptions = {},
+): Promise<string[]> {
+  const call = checkedCall("defaultStopWords", sessionOfSpark("defaultStopWords", spark), options);
+  return await fetchValue(call, HELPER_ID, "stopWordsRemoverLoadDefaultStopWords", [String(language)]);
+}

@@ -1,0 +1,121 @@
+import type { RunOptions } from "../connect/options.js";
+import type { Flat, TableOf } from "../verbs/row-types.js";
+import type { Formula, ResponseOf } from "./formula/check.js";
+import type { Level } from "./formula/design.js";
+import type { Estimator, Like, Model, Resolve, Transformer } from "./model-types.js";
+import type { OptionsOf, Output } from "./params.js";
+import type { Spec } from "./spec.js";
+
+/** The options of a class of MLlib, under Spark's names. */
+export type SpecOptions<S extends Spec> = Flat<
+  OptionsOf<S["params"], S extends { required: readonly (infer Name)[] } ? Name : never>
+>;
+
+/** Inference takes any object for `Given`, so its unknown members must be refused by hand. */
+export type Only<Given, Allowed> = Given & { [Name in Exclude<keyof Given, keyof Allowed>]: never };
+
+interface ColumnValues {
+  number: number;
+  int: number;
+  float: number;
+  text: string;
+  texts: string[];
+  vector: number[];
+  vectors: number[][];
+}
+
+type Named<Params, Given, Key> = Given extends { [_ in Key & string]: infer Names }
+  ? Exclude<Names extends readonly (infer Name)[] ? Name : Names, "">
+  : Params[Key & keyof Params] extends { default: infer Name }
+    ? Name
+    : never;
+
+type ColumnValue<Params, Given, P> = P extends { type: infer Type extends keyof ColumnValues }
+  ? ColumnValues[Type]
+  : P extends { many: true }
+    ? number
+    : P extends { type: { like: infer Key } }
+      ? Like<Named<Params, Given, Key>, unknown>
+      : never;
+
+/** The columns that a stage adds, given its options. */
+export type Outputs<Params, Given> = {
+  -readonly [Key in keyof Params as Params[Key] extends Output
+    ? Named<Params, Given, Key> & string
+    : never]: ColumnValue<Params, Given, Params[Key]>;
+};
+
+/** A formula's model adds `rawPrediction` only when it has no `probability` or is asked to, and `featuresCol` when asked to. */
+type FormulaParams<Params> = {
+  [Key in keyof Params]: Key extends
+    | "featuresCol"
+    | ("probabilityCol" extends keyof Params ? "rawPredictionCol" : never)
+    ? { role: "output"; type: "vector" }
+    : Params[Key];
+};
+
+type FormulaOutputs<S extends Spec, Given, Label, Params = FormulaParams<S["params"]>> = {
+  -readonly [Key in keyof Params as Params[Key] extends Output ? Named<Params, Given, Key> & string : never]:
+    | ([Key, S["task"]] extends ["predictionCol", "classification"] ? Label : ColumnValue<Params, Given, Params[Key]>)
+    | null;
+};
+
+type LearnedBy<S> = S extends { learn: (fit: never) => Promise<infer Learned> } ? Learned : unknown;
+
+/** What a model that was fitted with a formula has besides. */
+export interface FormulaFacts {
+  readonly formula: string;
+  /** The features' names, in the order that Spark sees them. */
+  readonly terms: readonly string[];
+  /** The levels of each categorical column, in sorted order. The first is the baseline. */
+  readonly levels: Readonly<Record<string, readonly Level[]>>;
+  /** The training rows that `handleInvalid: "skip"` left out. */
+  readonly skippedRows: number;
+}
+
+type FormulaOptions<Options> = Omit<Options, "labelCol" | "censorCol" | "inputCol"> & {
+  /** What a training row with a null, NaN or infinite value gets. The default is an error that names the column. */
+  readonly handleInvalid?: "error" | "skip" | undefined;
+};
+
+/** A stage that needs no fitting, made from its options. */
+export type TransformerFunction<S extends Spec> = <const Given extends SpecOptions<S>>(
+  options: Only<Given, SpecOptions<S>>,
+) => Transformer<Outputs<S["params"], Given>>;
+
+export interface EstimatorFunction<S extends Spec, Options = SpecOptions<S>> {
+  /** For the type checker only. */
+  readonly "~learned"?: LearnedBy<S>;
+  /** Fits a model to the columns that the options name. */
+  <const Given extends Options & RunOptions>(
+    table: TableOf<unknown>,
+    options?: Only<Given, Options & RunOptions>,
+  ): Promise<Model<Outputs<S["params"], Given>> & LearnedBy<S>>;
+  /** A stage, to be fitted later or in a pipeline. */
+  <const Given extends Options>(options?: Only<Given, Options>): Estimator<Outputs<S["params"], Given>, LearnedBy<S>>;
+}
+
+export interface AlgorithmFunction<S extends Spec, Options = SpecOptions<S>> {
+  /** For the type checker only. */
+  readonly "~learned"?: LearnedBy<S>;
+  /** A stage with a formula, to be fitted later or in a pipeline. */
+  <const Text extends string, const Given extends FormulaOptions<Options>>(
+    formula: Text,
+    options?: Only<Given, FormulaOptions<Options>>,
+  ): Estimator<FormulaOutputs<S, Given, Like<ResponseOf<Text>, Level>>, LearnedBy<S> & FormulaFacts>;
+  /** A stage that reads a column of feature vectors, as in Spark. */
+  <const Given extends Options>(options?: Only<Given, Options>): Estimator<Outputs<S["params"], Given>, LearnedBy<S>>;
+  /** Fits a model to a column of feature vectors. */
+  <const Given extends Options & RunOptions>(
+    table: TableOf<unknown>,
+    options?: Only<Given, Options & RunOptions> & object,
+  ): Promise<Model<Outputs<S["params"], Given>> & LearnedBy<S>>;
+  /** Fits a model with a formula. */
+  <Rows, const Text extends string, const Given extends FormulaOptions<Options> & RunOptions>(
+    table: TableOf<Rows>,
+    formula: Formula<Rows, Text>,
+    options?: Only<Given, FormulaOptions<Options> & RunOptions>,
+  ): Promise<
+    Model<FormulaOutputs<S, Given, Resolve<Like<ResponseOf<Text>, Level>, Rows>>> & LearnedBy<S> & FormulaFacts
+  >;
+}

@@ -1,0 +1,104 @@
+import { RUN_OPTION_NAMES, type RunOptions } from "../connect/options.js";
+import { showValue } from "../errors.js";
+import type { AlgorithmFunction, EstimatorFunction, TransformerFunction } from "./define-types.js";
+import { formulaEstimator } from "./formula/estimator.js";
+import type { Estimator } from "./model-types.js";
+import { columnEstimator, columnTransformer } from "./operator-stages.js";
+import { checkOptions, invalidOption, type ParamValues } from "./params.js";
+import { isTable } from "./remote/tables.js";
+import type { Recipe, Spec } from "./spec.js";
+
+export interface Definition {
+  readonly name: string;
+  readonly spec: Spec;
+}
+
+const definitions = new WeakMap<object, Definition>();
+
+/** The catalogue's row behind one of its functions. */
+export function definitionOf(made: unknown): Definition | undefined {
+  return definitions.get(made as object);
+}
+
+export function define<Made>(name: string, spec: Spec, make: (...args: never[]) => unknown): Made {
+  definitions.set(Object.defineProperty(make, "name", { value: name }), { name, spec });
+  return make as Made;
+}
+
+export function transformer<const S extends Spec>(name: string, spec: S): TransformerFunction<S> {
+  return define(name, spec, (options: unknown) => columnTransformer(toRecipe({ name, spec }, options)));
+}
+
+export function estimator<const S extends Spec>(name: string, spec: S): EstimatorFunction<S> {
+  return define(name, spec, (...args: unknown[]) => fitOrStage({ name, spec }, args));
+}
+
+/** An estimator that also takes a formula. */
+export function algorithm<const S extends Spec>(name: string, spec: S): AlgorithmFunction<S> {
+  return define(name, spec, (...args: unknown[]) => fitOrStage({ name, spec }, args));
+}
+
+/** An option that holds another stage, and how the two make one recipe. */
+interface Nesting {
+  readonly option: string;
+  compose(inner: unknown, values: ParamValues): Recipe;
+}
+
+/** With a table first it fits at once; without, it gives a stage. */
+export function fitOrStage(definition: Definition, [first, ...rest]: unknown[], nesting?: Nesting): unknown {
+  if (!isTable(first)) return toStage(definition, [first, ...rest], [], nesting).stage;
+  const fit = async (): Promise<unknown> => {
+    const { stage, options } = toStage(definition, rest, RUN_OPTION_NAMES, nesting);
+    const { signal, timeout, onProgress, tags }: RunOptions = options ?? {};
+    return await stage.fit(first, { signal, timeout, onProgress, tags });
+  };
+  return fit();
+}
+
+function toStage(
+  definition: Definition,
+  args: unknown[],
+  runOptions: readonly string[],
+  nesting?: Nesting,
+): { stage: Estimator; options?: object } {
+  const { name, spec } = definition;
+  const formula = typeof args[0] === "string" && spec.task ? args[0] : undefined;
+  const [options, extra] = formula === undefined ? args : args.slice(1);
+  if (extra !== undefined || Array.isArray(options) || options instanceof Promise) {
+    throw invalidOption(
+      name,
+      `${showValue(args[0])} is not a table. Rows become one with spark.copyTo(), which must be awaited.`,
+    );
+  }
+  const others = nesting ? [...runOptions, nesting.option] : runOptions;
+  const recipeOf = (values: ParamValues): Recipe =>
+    nesting?.compose(Object(options)[nesting.option], values) ?? { name, spec, values };
+  if (formula === undefined)
+    return {
+      stage: columnEstimator(recipeOf(toRecipe(definition, options, others).values)),
+      options: options as object,
+    };
+  const { labelCol, censorCol, inputCol, ...params } = spec.params;
+  const withFormula = { ...spec, params: { ...params, handleInvalid: ["error", "skip"] } };
+  const { handleInvalid, ...values } = toRecipe({ name, spec: withFormula }, options, others).values;
+  return { stage: formulaEstimator(recipeOf(values), formula, handleInvalid === "skip"), options: options as object };
+}
+
+export function toRecipe({ name, spec }: Definition, options: unknown, others: readonly string[] = []): Recipe {
+  const values = { ...spec.defaults, ...checkOptions(name, spec.params, options, others) };
+  const missing = spec.required?.find((param) => values[param] === undefined);
+  const problem = missing
+    ? `the option ${missing} is needed.`
+    : (unpairedColumns(spec, values) ?? spec.problem?.(values));
+  if (problem !== undefined) throw invalidOption(name, problem);
+  return { name, spec, values };
+}
+
+function unpairedColumns({ params }: Spec, values: ParamValues): string | undefined {
+  if (params.outputCols === undefined) return undefined;
+  const given = ["inputCol", "outputCol", "inputCols", "outputCols"].filter((param) => param in values).join();
+  const lengthOf = (param: string): number => (values[param] as string[]).length;
+  if (given === "inputCol,outputCol") return undefined;
+  if (given === "inputCols,outputCols" && lengthOf("inputCols") === lengthOf("outputCols")) return undefined;
+  return "give inputCol and outputCol, or inputCols and outputCols of one length.";
+}

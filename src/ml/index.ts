@@ -1,0 +1,14 @@
+export * from "./catalog/evaluators.js";
+export * from "./catalog/index.js";
+export * from "./catalog/one-shot.js";
+export type { Evaluator } from "./evaluator.js";
+export type { Formula } from "./formula/check.js";
+export type { Estimator, Model, PredictOptions, SaveOptions, Stage, Transformer } from "./model-types.js";
+export { oneVsRest } from "./one-vs-rest.js";
+export { pipeline } from "./pipeline.js";
+export type { Coefficient } from "./results/coefficients.js";
+export { loadModel, loadPipeline } from "./saved/load.js";
+export { sqlTransformer, vectorToArray } from "./sql-stages.js";
+export { chiSquaredTest, correlationMatrix, kolmogorovSmirnovTest } from "./statistics.js";
+export { crossValidator, trainValidationSplit } from "./tuning.js";
+export { verbStage } from "./verb-stage.js";

@@ -1,0 +1,186 @@
+import type { RelationInit } from "../connect/messages.js";
+import { quoteName } from "../sql/quote.js";
+import { classifying, weight } from "./catalog/shared.js";
+import { type Core, fitCore, operatorOf, unfitted } from "./core.js";
+import { type Definition, define, fitOrStage } from "./define.js";
+import type { AlgorithmFunction, SpecOptions } from "./define-types.js";
+import type { Level } from "./formula/design.js";
+import type { Stage } from "./model-types.js";
+import { invalidOption, isOutput, type ParamValues, withDefaultColumns } from "./params.js";
+import { type Call, newUid, selectFrom, writeOperator } from "./remote/operator.js";
+import { rowsOf } from "./remote/tables.js";
+import { augmentAs } from "./results/augment.js";
+import { byName, type Report, report } from "./results/report.js";
+import { writeMetadata } from "./saved/notes.js";
+import type { Fit, Recipe } from "./spec.js";
+import { denseVectorSql, helperColumn, THIS, vectorToArraySql } from "./sql-text.js";
+import { disposeAll, workingsOf } from "./stage.js";
+
+// Spark Connect has no OneVsRest, so the client fits a model for each class, and saves them as Spark would.
+
+const MAX_CLASSES = 1000;
+
+type Numbers = Record<string, number>;
+type Part = Report<never, Record<string, unknown>, unknown> & { coefficients?: Numbers; featureImportances?: Numbers };
+
+async function learnOneVsRest(fit: Fit) {
+  const parts = (await fit.parts()) as Part[];
+  const classes = fit.classes(parts.length);
+  const perClass = (member: "coefficients" | "featureImportances") =>
+    byName(
+      classes,
+      parts.map((part) => part[member]).filter((each) => each !== undefined),
+    );
+  const rows = () =>
+    parts.flatMap((part, index) =>
+      part
+        .tidy()
+        .map((row): Record<string, unknown> & { class: Level } => ({ ...row, class: classes[index] as Level })),
+    );
+  return {
+    /** The labels, in the order of `rawPrediction`. */
+    classes,
+    /** By class, then by term, when the classifier is linear. */
+    coefficients: perClass("coefficients"),
+    /** By class, then by term, when the classifier is made of trees. */
+    featureImportances: perClass("featureImportances"),
+    ...report(fit, "perClass", rows, { numClasses: classes.length }),
+    ...augmentAs<{ fitted: Level | null }>(fit, "fitted"),
+  };
+}
+
+const spec = {
+  className: "classification.OneVsRest",
+  modelClasses: ["classification.OneVsRestModel"],
+  task: "classification",
+  params: { ...classifying, ...weight },
+  learn: learnOneVsRest,
+} as const;
+
+export const ONE_VS_REST: Definition = { name: "oneVsRest", spec };
+
+/** Tells many classes apart with a `classifier` for two, such as `linearSvc({ maxIter: 20 })`. */
+export const oneVsRest: AlgorithmFunction<typeof spec, SpecOptions<typeof spec> & { readonly classifier: Stage }> =
+  define("oneVsRest", spec, (...args: unknown[]) =>
+    fitOrStage(ONE_VS_REST, args, {
+      option: "classifier",
+      compose(classifier, values) {
+        if (classifier === undefined)
+          throw invalidOption("oneVsRest", "the option classifier is needed, such as linearSvc().");
+        const workings = workingsOf("oneVsRest", classifier);
+        const recipe = "recipe" in workings ? workings.recipe : undefined;
+        if (recipe?.spec.task === "classification" && !recipe.composite) return oneVsRestRecipe(recipe, values);
+        throw invalidOption(
+          "oneVsRest",
+          "the classifier must be an unfitted one with no formula of its own, such as linearSvc().",
+        );
+      },
+    }),
+  );
+
+export function oneVsRestRecipe(classifier: Recipe, given: ParamValues): Recipe {
+  const uid = newUid(spec.className);
+  return {
+    ...ONE_VS_REST,
+    values: given,
+    composite: {
+      fit: (call, dataset, values) => fitEachClass(call, classifier, dataset, values),
+      unfitted: (paramMap) => ({
+        uid,
+        remotes: [],
+        async write(call, path) {
+          await unfitted(classifier).write(call, `${path}/classifier`);
+          await writeMetadata(call, path, spec.className, { uid, paramMap });
+        },
+      }),
+    },
+  };
+}
+
+async function fitEachClass(call: Call, classifier: Recipe, dataset: RelationInit, values: ParamValues): Promise<Core> {
+  const { featuresCol, weightCol, rawPredictionCol } = values;
+  if (weightCol && !classifier.spec.params.weightCol)
+    throw invalidOption("oneVsRest", `${classifier.name}() takes no weights.`);
+  const label = quoteName(String(values.labelCol));
+  const whole = `bool_and(coalesce(${label} >= 0 AND ${label} = floor(${label}), false))`;
+  const [found] = await rowsOf<{ last: number; whole: boolean | null }>(
+    call,
+    selectFrom(dataset, `SELECT double(max(${label})) AS last, ${whole} AS whole FROM ${THIS}`),
+  );
+  if (!found?.whole || found.last >= MAX_CLASSES) {
+    throw invalidOption(
+      "oneVsRest",
+      `the labels must be whole numbers from 0, of at most ${MAX_CLASSES} classes. A formula takes labels of any kind.`,
+    );
+  }
+  const own = withDefaultColumns(classifier.spec.params, classifier.values);
+  for (const param of Object.keys(own))
+    if (isOutput(classifier.spec.params[param])) own[param] = helperColumn(`part_${param}`);
+  const labelCol = helperColumn("part_label");
+  const recipe = {
+    ...classifier,
+    values: { ...own, featuresCol, labelCol, rawPredictionCol, ...(weightCol ? { weightCol } : {}) },
+  };
+  const parts: Core[] = [];
+  try {
+    for (let index = 0; index <= found.last; index++) {
+      parts.push(
+        await fitCore(
+          call,
+          recipe,
+          selectFrom(dataset, `SELECT *, double(${label} = ${index}) AS ${labelCol} FROM ${THIS}`),
+        ),
+      );
+    }
+  } catch (error) {
+    await disposeAll(parts.flatMap((part) => part.remotes));
+    throw error;
+  }
+  return oneVsRestCore(classifier, values, parts);
+}
+
+export function oneVsRestCore(classifier: Recipe, given: ParamValues, parts: readonly Core[]): Core {
+  const values = withDefaultColumns(spec.params, given);
+  const uid = newUid("OneVsRestModel");
+  const remotes = parts.flatMap((part) => part.remotes);
+  const raws = parts.map((_, index) => helperColumn(`raw${index}`));
+  const scores = helperColumn("scores");
+  const outputs = [
+    [values.rawPredictionCol, denseVectorSql(scores)],
+    [values.predictionCol, `double(array_position(${scores}, array_max(${scores})) - 1)`],
+  ].flatMap(([name, sql]) => (name ? `, ${sql} AS ${quoteName(String(name))}` : []));
+  const scored = `SELECT *, array(${raws.map((raw) => `${vectorToArraySql(raw)}[1]`).join(", ")}) AS ${scores} FROM ${THIS}`;
+  const statement = `SELECT * EXCEPT (${[...raws, scores].join(", ")})${outputs.join("")} FROM (${scored})`;
+  const silent = Object.fromEntries(
+    Object.entries(classifier.spec.params).flatMap(([name, param]) => (isOutput(param) ? [[name, ""]] : [])),
+  );
+  return {
+    ...ONE_VS_REST,
+    values,
+    uid,
+    remotes,
+    parts,
+    transform(input) {
+      const withRaws = remotes.reduce(
+        (rows, remote, index) =>
+          remote.transform(rows, { ...silent, featuresCol: values.featuresCol, rawPredictionCol: raws[index] }),
+        input,
+      );
+      return selectFrom(withRaws, statement);
+    },
+    async write(call, path) {
+      await Promise.all([
+        writeOperator(call, operatorOf("estimator", classifier), `${path}/classifier`),
+        ...parts.map((part, index) => part.write(call, `${path}/model_${index}`)),
+      ]);
+      // Spark's own reader wants the label's attributes, as JSON text.
+      const labelMetadata = JSON.stringify({ ml_attr: { type: "nominal", num_vals: parts.length } });
+      await writeMetadata(call, path, spec.modelClasses[0], {
+        uid,
+        paramMap: values,
+        numClasses: parts.length,
+        labelMetadata,
+      });
+    },
+  };
+}

@@ -1,0 +1,120 @@
+import { createDecoder } from "../../arrow/decode.js";
+import { type RelationInit, sqlRelation } from "../../connect/messages.js";
+import { SparkverbError, showValue } from "../../errors.js";
+import type { Plan } from "../../plan/plan.js";
+import { exposed, unordered } from "../../plan/project.js";
+import type { Session } from "../../session/session.js";
+import { defineView, type ViewDefinition } from "../../session/views.js";
+import type { Spark } from "../../spark/spark.js";
+import { planOf, sessionOf, TableBase } from "../../table/base.js";
+import { Table } from "../../table/table.js";
+import type { Field, Row } from "../../types/spark-type.js";
+import { invalidOption } from "../params.js";
+import { type Call, requireMl } from "./operator.js";
+
+export function isTable(value: unknown): value is Table {
+  return value instanceof TableBase;
+}
+
+export function checkTable(owner: string, table: unknown): Table {
+  if (isTable(table)) return table;
+  const remedy = table instanceof Promise ? "Await it first" : "Rows become one with spark.copyTo()";
+  throw invalidOption(owner, `${showValue(table)} is not a table. ${remedy}.`);
+}
+
+export function fieldsOf(table: Table): readonly Field[] {
+  return planOf(checkTable("sparkverb/ml", table)).fields;
+}
+
+/** The session of a table that is to be read to its end. */
+export function batchSession(owner: string, table: unknown): Session {
+  const checked = checkTable(owner, table);
+  if (!planOf(checked).streaming) return sessionOf(checked);
+  throw new SparkverbError(
+    "UNSUPPORTED_ON_STREAM",
+    `${owner}() reads all of its rows, which a stream never gives. Fit to a table, then predict on the stream.`,
+  );
+}
+
+export function sessionOfSpark(owner: string, spark: Spark): Session {
+  if (spark?.session?.client && !isTable(spark)) return spark.session;
+  throw invalidOption(owner, `the first argument must be a connection, from connect(), not ${showValue(spark)}.`);
+}
+
+/** Does something with the SQL for a table's rows, in no order. */
+export function withQuery<Result>(call: Call, table: Table, action: (sql: string) => Promise<Result>): Promise<Result> {
+  return sessionOf(table).run(unordered(planOf(table)), call.run, action);
+}
+
+/** The rows of a small result. */
+export async function rowsOf<Rows = Row>(call: Call, source: string | RelationInit): Promise<Rows[]> {
+  const [decoder, rows] = [createDecoder(), [] as Row[]];
+  for await (const { data } of call.client.query(source, call.run)) decoder.rows(data, rows);
+  return rows as Rows[];
+}
+
+interface Making {
+  /** What `showQuery()` says of the table. */
+  readonly label: string;
+  readonly fields: readonly Field[];
+}
+
+function viewOf(
+  session: Session | undefined,
+  label: string,
+  inputs: readonly Plan[],
+  state: Pick<ViewDefinition, "fields" | "hidden" | "groups" | "order">,
+  relation: (inputs: RelationInit[]) => RelationInit,
+): Table {
+  if (session) requireMl(session.client);
+  const plan = defineView({
+    ...state,
+    hint: "ml",
+    comment: label,
+    exact: false,
+    inputs,
+    async create({ session: { client }, name, inputSql, ...run }) {
+      await client.createView(name, relation(inputSql.map((sql) => sqlRelation(sql))), run);
+    },
+  });
+  return new Table(plan, session);
+}
+
+/** A lazy table of new rows, which may be made from other tables. */
+export function tableFrom(
+  session: Session,
+  making: Making & { inputs: readonly Table[]; relation(inputs: RelationInit[]): RelationInit },
+): Table {
+  const { label, fields, inputs, relation } = making;
+  return viewOf(
+    session,
+    label,
+    inputs.map((input) => unordered(planOf(input))),
+    { fields },
+    relation,
+  );
+}
+
+/**
+ * A lazy table of the input's rows with other columns. Its groups and order stay, as far as their columns are among
+ * `fields`. Hidden sort keys must pass through the relation, unless it `reorders`.
+ */
+export function deriveTable(
+  table: Table,
+  making: Making & { reorders?: boolean; relation(input: RelationInit): RelationInit },
+): Table {
+  const { label, fields, reorders = false, relation } = making;
+  const original = planOf(table);
+  const names = new Set(fields.map(({ name }) => name));
+  const sortable = original.order.every(
+    ({ name }) => names.has(name) !== original.hidden.some((field) => field.name === name),
+  );
+  const plan = sortable && !reorders ? original : unordered(original);
+  const state = {
+    fields,
+    hidden: plan.hidden,
+    order: plan.order,
+    groups: plan.groups.filter((name) => names.has(name)),
+  };
+  return viewOf(table.session, label, [exposed(plan)], state, ([input]) => relation(input as RelationInit));
+}

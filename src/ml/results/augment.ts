@@ -1,0 +1,42 @@
+import { quoteName } from "../../sql/quote.js";
+import type { Table } from "../../table/table.js";
+import { levelPositionSql } from "../formula/encode.js";
+import type { With } from "../model-types.js";
+import { selectFrom } from "../remote/operator.js";
+import { deriveTable, fieldsOf } from "../remote/tables.js";
+import type { Fit } from "../spec.js";
+import { THIS } from "../sql-text.js";
+import { withOutputs } from "../stage-columns.js";
+
+export interface Augments<Added> {
+  /** The table with the model's results for each row, under broom's names without their dot. Lazy. */
+  augment<Rows, Groups extends string>(table: Table<Rows, Groups>): Table<With<Rows, Added>, Groups>;
+}
+
+/** Names the prediction `name`. */
+export function augmentAs<Added>(fit: Fit, name: keyof Added & string): Augments<Added> {
+  return { augment: (table) => predictAs(fit, table as never, name) as never };
+}
+
+/** Adds `fitted` and `resid`, both on the scale of the response. */
+export function augmentWithResiduals(fit: Fit): Augments<{ fitted: number | null; resid: number | null }> {
+  return {
+    augment: (table) => {
+      const { column = fit.params.labelCol as string, levels } = fit.response ?? {};
+      const fitted = predictAs(fit, table as never, "fitted");
+      const known = levels === undefined ? `double(${quoteName(column)})` : levelPositionSql(column, levels);
+      const sql = fitted.columns.includes(column) ? `${known} - fitted` : "double(NULL)";
+      return deriveTable(fitted, {
+        label: "augment()",
+        fields: withOutputs("augment", fieldsOf(fitted), [{ name: "resid", type: { kind: "double" }, nullable: true }]),
+        relation: (rows) => selectFrom(rows, `SELECT *, ${sql} AS resid FROM ${THIS}`),
+      }) as never;
+    },
+  };
+}
+
+function predictAs(fit: Fit, table: Table, name: string): Table {
+  const predicted = fit.predict(table);
+  const current = fit.params.predictionCol as string;
+  return current === name ? predicted : (predicted.rename({ [name]: current }) as Table);
+}

@@ -1,0 +1,68 @@
+import type { Fit, FreshFit, Training } from "../spec.js";
+import { augmentWithResiduals } from "./augment.js";
+import { fetchEstimates, fetchStdErrors, printCoefficients, testEstimates } from "./coefficients.js";
+import { formatNumber } from "./print.js";
+import { fromSummary, measured, report } from "./report.js";
+
+export async function measureGlm(fit: FreshFit): Promise<Training> {
+  const [stdErrors, statistics] = await Promise.all([
+    fetchStdErrors(fit),
+    fromSummary(fit, {
+      deviance: "deviance",
+      nullDeviance: "nullDeviance",
+      dispersion: "dispersion",
+      dfResidual: "residualDegreeOfFreedom",
+      dfNull: "residualDegreeOfFreedomNull",
+      nobs: "numInstances",
+      iterations: "numIterations",
+      ...(fit.params.family === "tweedie" ? {} : { aic: "aic" }),
+    }),
+  ]);
+  return { stdErrors, ...statistics };
+}
+
+export async function learnGlm(fit: Fit) {
+  const estimates = await fetchEstimates(fit);
+  const family = String(fit.params.family ?? "gaussian");
+  const fixedDispersion = family === "binomial" || family === "poisson";
+  const glance = { ...devianceStatistics(fit), dispersion: measured(fit, "dispersion") };
+  const rows = () => testEstimates(fit, estimates, fixedDispersion ? undefined : (glance.dfResidual ?? 0));
+  const lines = (): string[] => {
+    const table = printCoefficients(rows(), fixedDispersion ? "z" : "t");
+    if (glance.deviance === null) return table;
+    return [
+      ...table,
+      `(Dispersion parameter for ${family} family taken to be ${formatNumber(glance.dispersion, 7)})`,
+      "",
+      ...devianceLines(glance),
+      "",
+      `Number of Fisher Scoring iterations: ${glance.iterations}`,
+    ];
+  };
+  return {
+    /** The estimate for each term, with `"(Intercept)"`. */
+    coefficients: Object.fromEntries(estimates),
+    ...report(fit, "coefficients", rows, glance, lines),
+    ...augmentWithResiduals(fit),
+  };
+}
+
+export function devianceStatistics(fit: Fit) {
+  return {
+    nullDeviance: measured(fit, "nullDeviance"),
+    dfNull: measured(fit, "dfNull"),
+    deviance: measured(fit, "deviance"),
+    dfResidual: measured(fit, "dfResidual"),
+    aic: measured(fit, "aic"),
+    iterations: measured(fit, "iterations"),
+    nobs: measured(fit, "nobs"),
+  };
+}
+
+export function devianceLines(glance: ReturnType<typeof devianceStatistics>): string[] {
+  return [
+    `    Null deviance: ${formatNumber(glance.nullDeviance, 5)} on ${glance.dfNull} degrees of freedom`,
+    `Residual deviance: ${formatNumber(glance.deviance, 5)} on ${glance.dfResidual} degrees of freedom`,
+    `AIC: ${formatNumber(glance.aic, 5)}`,
+  ];
+}

@@ -1,0 +1,78 @@
+import type { Fit, FreshFit, Training } from "../spec.js";
+import { augmentWithResiduals } from "./augment.js";
+import { fetchEstimates, fetchStdErrors, hasIntercept, printCoefficients, testEstimates } from "./coefficients.js";
+import { fPValue } from "./distributions.js";
+import { alignRows, formatAlike, formatNumber, formatPValue } from "./print.js";
+import { measured, measuredList, report, titled } from "./report.js";
+
+/** Quartiles are exact up to about this many rows; beyond it their rank may be off by one part in this many. */
+const QUARTILE_ACCURACY = 10_000;
+
+export async function measureLinear(fit: FreshFit): Promise<Training> {
+  const [nobs, stdErrors] = await Promise.all([fit.get("summary.numInstances"), fetchStdErrors(fit)]);
+  const percentile = nobs <= QUARTILE_ACCURACY ? "percentile" : "approx_percentile";
+  // The total sum of squares is taken about the mean, in a form that does not cancel when the mean is large.
+  const centre = hasIntercept(fit) ? await weightedMean(fit) : 0;
+  const sums = await fit.aggregate({
+    rss: "sum(w * pow(y - p, 2))",
+    tss: `sum(w * pow(y - double('${centre}'), 2))`,
+    weight: "sum(w)",
+    logWeight: "sum(ln(w))",
+    residuals: `${percentile}(sqrt(w) * (y - p), array(0D, 0.25D, 0.5D, 0.75D, 1D))`,
+  });
+  return { nobs, stdErrors, ...sums };
+}
+
+async function weightedMean(fit: FreshFit): Promise<number | undefined> {
+  return (await fit.aggregate({ mean: "try_divide(sum(w * y), sum(w))" })).mean;
+}
+
+export async function learnLinear(fit: Fit) {
+  const estimates = await fetchEstimates(fit);
+  const glance = linearStatistics(fit, estimates.length);
+  const rows = () => testEstimates(fit, estimates, glance.dfResidual ?? 0);
+  const residuals = measuredList(fit, "residuals");
+  const lines = (): string[] => {
+    if (residuals === undefined) return printCoefficients(rows(), "t");
+    const { sigma, dfResidual, r2, adjustedR2, statistic, df, pValue } = glance;
+    return [
+      ...titled("residuals", alignRows([["Min", "1Q", "Median", "3Q", "Max"], formatAlike(residuals, 3)], [])),
+      ...printCoefficients(rows(), "t"),
+      `Residual standard error: ${formatNumber(sigma)} on ${dfResidual} degrees of freedom`,
+      `Multiple R-squared: ${formatNumber(r2)},  Adjusted R-squared: ${formatNumber(adjustedR2)}`,
+      `F-statistic: ${formatNumber(statistic)} on ${df} and ${dfResidual} DF,  p-value: ${formatPValue(pValue)}`,
+    ];
+  };
+  return {
+    /** The estimate for each term, with `"(Intercept)"`. */
+    coefficients: Object.fromEntries(estimates),
+    ...report(fit, "coefficients", rows, glance, lines),
+    ...augmentWithResiduals(fit),
+  };
+}
+
+function linearStatistics(fit: Fit, rank: number) {
+  const sum = (name: string): number => measured(fit, name) ?? Number.NaN;
+  const [nobs, rss, tss] = [sum("nobs"), sum("rss"), sum("tss")];
+  const df = rank - Number(hasIntercept(fit));
+  const dfResidual = nobs - rank;
+  const statistic = (tss - rss) / df / (rss / dfResidual);
+  const logLik = (sum("logWeight") - nobs * (Math.log((2 * Math.PI * rss) / nobs) + 1)) / 2;
+  const statistics = {
+    r2: 1 - rss / tss,
+    adjustedR2: 1 - rss / dfResidual / (tss / (df + dfResidual)),
+    rmse: Math.sqrt(rss / sum("weight")),
+    sigma: Math.sqrt(rss / dfResidual),
+    statistic,
+    pValue: fPValue(statistic, df, dfResidual),
+    df,
+    logLik,
+    aic: 2 * (rank + 1) - 2 * logLik,
+    bic: Math.log(nobs) * (rank + 1) - 2 * logLik,
+    deviance: rss,
+    dfResidual,
+    nobs,
+  };
+  const entries = Object.entries(statistics).map(([name, value]) => [name, Number.isNaN(value) ? null : value]);
+  return Object.fromEntries(entries) as Record<keyof typeof statistics, number | null>;
+}

@@ -1,0 +1,84 @@
+import type { Level } from "../formula/design.js";
+import type { Fit, FreshFit, Training } from "../spec.js";
+import { augmentAs } from "./augment.js";
+import {
+  type Coefficient,
+  type Estimates,
+  hasIntercept,
+  printCoefficients,
+  testEstimates,
+  withIntercept,
+} from "./coefficients.js";
+import { devianceLines, devianceStatistics } from "./glm.js";
+import { designColumns, MAX_TESTED_TERMS, stdErrorsFrom, triangleSql } from "./information.js";
+import { byName, measured, report, statisticLines } from "./report.js";
+
+/** One set of estimates for a binomial model, and one for each class for a multinomial model. */
+async function fetchSets(fit: Fit): Promise<Estimates[]> {
+  const [intercepts, slopes] = await Promise.all([
+    fit.get<number[]>("interceptVector"),
+    fit.get<number[][]>("coefficientMatrix"),
+  ]);
+  return slopes.map((row, index) => withIntercept(fit, intercepts[index] as number, row));
+}
+
+export async function measureLogistic(fit: FreshFit): Promise<Training> {
+  const [[estimates = [], ...others], iterations] = await Promise.all([
+    fetchSets(fit),
+    fit.get("summary.totalIterations"),
+  ]);
+  const basics = { nobs: "count(*)", accuracy: "sum(IF(y = p, w, 0D)) / sum(w)" };
+  const constrained = fit.params.regParam || Object.keys(fit.params).some((name) => name.includes("Bounds"));
+  const rank = estimates.length;
+  if (others.length > 0 || constrained || rank > MAX_TESTED_TERMS)
+    return { iterations, ...(await fit.aggregate(basics)) };
+
+  const x = designColumns(fit, rank);
+  const eta = `(${estimates.map(([, estimate], index) => `double('${estimate}') * ${x[index]}`).join(" + ")})`;
+  type Sums = Record<"nobs" | "accuracy" | "deviance" | "ones" | "weight", number> & { information: number[] };
+  const { information, ones, weight, ...sums } = await fit.aggregate<Sums>(
+    {
+      ...basics,
+      deviance: `2 * sum(w * (greatest(${eta}, 0D) - y * ${eta} + log1p(exp(-abs(${eta})))))`,
+      ones: "sum(w * y)",
+      weight: "sum(w)",
+      information: triangleSql(rank, (row, column) => `v * ${x[row]} * ${x[column]}`),
+    },
+    { v: `w / (2 + 2 * cosh(${eta}))` },
+  );
+  const share = hasIntercept(fit) ? ones / weight : 0.5;
+  return {
+    ...sums,
+    iterations,
+    stdErrors: stdErrorsFrom(information, rank),
+    nullDeviance: -2 * (ones * Math.log(share) + (weight - ones) * Math.log1p(-share)),
+    dfNull: sums.nobs - Number(hasIntercept(fit)),
+    dfResidual: sums.nobs - rank,
+    aic: sums.deviance + 2 * rank,
+  };
+}
+
+export async function learnLogistic(fit: Fit) {
+  const sets = await fetchSets(fit);
+  const binomial = sets.length === 1;
+  const classes = fit.classes(binomial ? 2 : sets.length);
+  const named = sets.map((estimates) => Object.fromEntries(estimates));
+  const rows = (): (Coefficient & { class?: Level })[] =>
+    sets.flatMap((estimates, index) =>
+      testEstimates(fit, estimates).map((row) => (binomial ? row : { class: classes[index] as Level, ...row })),
+    );
+  const glance = { ...devianceStatistics(fit), accuracy: measured(fit, "accuracy") };
+  const lines = (): string[] => [
+    ...(binomial ? [`Log odds of ${JSON.stringify(classes[1])} against ${JSON.stringify(classes[0])}`, ""] : []),
+    ...printCoefficients(rows(), "z"),
+    ...(glance.deviance === null ? statisticLines(glance) : devianceLines(glance)),
+  ];
+  return {
+    /** By term for two classes, as the log odds of the second. By class, then by term, for a multinomial model. */
+    coefficients: binomial ? (named[0] as Record<string, number>) : byName(classes, named),
+    /** The labels, in the order of `probability`. */
+    classes,
+    ...report(fit, "coefficients", rows, glance, lines),
+    ...augmentAs<{ fitted: Level | null }>(fit, "fitted"),
+  };
+}

@@ -1,0 +1,68 @@
+import type { Level } from "../formula/design.js";
+import type { Fit } from "../spec.js";
+import { formatNumber, printRows } from "./print.js";
+
+/** A model's results as broom and R's `summary` give them. */
+export interface Report<Name extends string, TidyRow, Glance> {
+  /** One row for each term, cluster or component. */
+  tidy(): TidyRow[];
+  /** The statistics of the whole model. One that this fit cannot give is null. */
+  glance(): Glance;
+  /** `glance()` and `tidy()` together. It prints as R's summaries do. */
+  summary(): Promise<Glance & Record<Name, TidyRow[]> & { toString(): string }>;
+}
+
+type Statistics = Record<string, number | string | null>;
+
+/** `lines` prints the body of the summary; by default it is the rows, then the statistics. */
+export function report<const Name extends string, TidyRow extends object, Glance extends Statistics>(
+  fit: Fit,
+  name: Name,
+  rows: () => TidyRow[],
+  glance: Glance,
+  lines = (): string[] => [...titled(name, printRows(rows())), ...statisticLines(glance)],
+): Report<Name, TidyRow, Glance> {
+  const print = (): string => {
+    const call = `${fit.name}(${fit.formula ?? ""})`;
+    return ["Call:", call, "", ...lines(), ...fit.warnings.map((warning) => `Warning: ${warning}`)].join("\n");
+  };
+  const printing = { toString: { value: print }, [Symbol.for("nodejs.util.inspect.custom")]: { value: print } };
+  return {
+    tidy: rows,
+    glance: () => ({ ...glance }),
+    summary: async () => Object.defineProperties({ ...glance, [name]: rows() }, printing) as never,
+  };
+}
+
+export function titled(name: string, lines: readonly string[]): string[] {
+  return [`${name.charAt(0).toUpperCase()}${name.slice(1)}:`, ...lines, ""];
+}
+
+export function statisticLines(glance: Statistics): string[] {
+  return Object.entries(glance).flatMap(([name, value]) =>
+    value === null ? [] : [`${name}: ${typeof value === "string" ? value : formatNumber(value)}`],
+  );
+}
+
+/** A statistic that was measured when the model was fitted, or null. */
+export function measured(fit: Fit, name: string): number | null {
+  return (fit.training[name] as number | undefined) ?? null;
+}
+
+export function measuredList(fit: Fit, name: string): readonly number[] | undefined {
+  return fit.training[name] as readonly number[] | undefined;
+}
+
+export function byName<Value>(names: readonly Level[], values: readonly Value[]): Record<string, Value> {
+  return Object.fromEntries(values.map((value, index) => [String(names[index]), value]));
+}
+
+export function byTerm<Value>(fit: Fit, values: readonly Value[]): Record<string, Value> {
+  return byName(fit.terms(values.length), values);
+}
+
+/** Fetches methods of Spark's training summary, under the names given. */
+export async function fromSummary(fit: Fit, methods: Record<string, string>): Promise<Record<string, number>> {
+  const values = await Promise.all(Object.values(methods).map((method) => fit.get(`summary.${method}`)));
+  return byName(Object.keys(methods), values);
+}

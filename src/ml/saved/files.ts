@@ -1,0 +1,101 @@
+import { sep } from "node:path";
+import type { SparkClient } from "../../connect/client.js";
+import { sqlRelation } from "../../connect/messages.js";
+import { checkRunOptions, RUN_OPTION_NAMES } from "../../connect/options.js";
+import { SparkverbError, showValue } from "../../errors.js";
+import { clusterPath, escapeGlob, isNotFound } from "../../io/cluster/paths.js";
+import type { SaveOptions } from "../model-types.js";
+import { checkOptions, invalidOption } from "../params.js";
+import { fetchValue, HELPER_ID, type RemoteModel } from "../remote/model.js";
+import { type Call, startCall } from "../remote/operator.js";
+import { rowsOf } from "../remote/tables.js";
+
+/** A stage that can be written to a folder. Every file is written and read by Spark, never by the client. */
+export interface Savable {
+  readonly uid: string;
+  /** The server's models that it is made of. */
+  readonly remotes: readonly RemoteModel[];
+  /** Throws if it cannot be saved. It is asked before anything is deleted or written. */
+  checkSavable?(): void;
+  write(call: Call, path: string): Promise<void>;
+}
+
+/** Loaded models of these classes go on reading their folder. */
+const LAZILY_READ = /\.(ALS|FPGrowth|DistributedLDA|Imputer)Model$/;
+
+const ERROR_IF_EXISTS = 3;
+
+export function folderPath(owner: string, client: SparkClient, path: string): string {
+  const whole = clusterPath(client, path, `${owner}()`).replaceAll(sep, "/");
+  if (escapeGlob(whole) === whole) return whole.replace(/(?<=[^/])\/$/, "");
+  throw invalidOption(
+    owner,
+    `Spark would read the path ${showValue(path)} as a pattern. Choose one without * ? [ ] { } or \\.`,
+  );
+}
+
+export async function saveAt(
+  client: SparkClient,
+  savable: Savable,
+  given: string,
+  options: SaveOptions = {},
+): Promise<void> {
+  const { overwrite } = checkOptions("save", { overwrite: "boolean" }, options, RUN_OPTION_NAMES);
+  checkRunOptions(options);
+  const call = startCall(client, options);
+  const path = folderPath("save", client, given);
+  savable.checkSavable?.();
+  for (const remote of savable.remotes) remote.checkUsable(client);
+  if (await exists(call, path)) {
+    if (!overwrite)
+      throw new SparkverbError(
+        "FILE_EXISTS",
+        `${showValue(path)} exists. Choose another path, or pass overwrite: true.`,
+      );
+    await checkReplaceable(call, savable, path);
+    await fetchValue(call, HELPER_ID, "handleOverwrite", [path, true]);
+  }
+  await savable.write(call, path);
+}
+
+async function exists(call: Call, path: string): Promise<boolean> {
+  try {
+    await fetchValue(call, HELPER_ID, "handleOverwrite", [path, false]);
+    return false;
+  } catch (error) {
+    if (error instanceof SparkverbError && error.message.includes("already exists")) return true;
+    throw error;
+  }
+}
+
+async function checkReplaceable(call: Call, { remotes }: Savable, path: string): Promise<void> {
+  const refusal = (cause: string) =>
+    new SparkverbError("UNSAFE_OVERWRITE", `${showValue(path)} was not replaced: ${cause}. Choose another path.`);
+  const [metadata] = (await readLines(call, `${path}/metadata`)) ?? [];
+  if (!metadata?.includes('"class"')) throw refusal("it is not a saved model");
+  // Two spellings may name one folder, so the saved ids are compared too.
+  const lazy = remotes.filter(({ source, operator }) => source !== undefined && LAZILY_READ.test(operator.className));
+  if (lazy.some(({ source, operator }) => `${source}/`.startsWith(`${path}/`) || metadata.includes(operator.uid))) {
+    throw refusal("the model was loaded from there, and still reads those files");
+  }
+}
+
+/** The lines of the files that a pattern matches, or undefined when there are none. */
+export async function readLines(call: Call, pattern: string): Promise<string[] | undefined> {
+  const files = { format: "text", paths: [pattern] };
+  try {
+    const rows = await rowsOf<{ value: string }>(call, {
+      relType: { case: "read", value: { readType: { case: "dataSource", value: files } } },
+    });
+    return rows.map(({ value }) => value);
+  } catch (error) {
+    if (isNotFound(error)) return undefined;
+    throw error;
+  }
+}
+
+export async function writeLine(call: Call, path: string, line: string): Promise<void> {
+  const input = sqlRelation("SELECT /*+ COALESCE(1) */ :line AS value", { line });
+  const value = { input, source: "text", saveType: { case: "path", value: path }, mode: ERROR_IF_EXISTS } as const;
+  await call.client.command({ commandType: { case: "writeOperation", value } }, call.run);
+}

@@ -1,0 +1,73 @@
+import { z } from "zod";
+
+// What sparkverb adds to a saved model: one line of JSON in the folder `sparkverb`, beside Spark's `metadata`.
+// Any change that an older reader would misread needs a new FORMAT_VERSION, and a new fixture in fixtures/models.
+
+const number = z.custom<number>((value) => typeof value === "number");
+const names = z.array(z.string());
+const levels = z.array(z.union([z.string(), number, z.boolean()]));
+const column = z.string();
+const position = z.int().nonnegative();
+
+const design = z.object({
+  formula: z.string(),
+  variables: z.array(
+    z.union([
+      z.object({ column, kind: z.literal("number") }),
+      z.object({ column, kind: z.literal("factor"), label: z.string(), levels: levels.min(2) }),
+      z.object({ column, kind: z.enum(["array", "vector"]), names }),
+    ]),
+  ),
+  terms: z.array(z.array(z.object({ variable: position, everyLevel: z.boolean() }))),
+  names,
+  response: z.object({ column, type: z.string(), levels: levels.optional() }).optional(),
+  offset: position.optional(),
+});
+
+const fit = {
+  training: z.record(z.string(), z.union([number, z.array(number)])),
+  warnings: names,
+  terms: names.optional(),
+  classes: levels.optional(),
+};
+
+export const notesSchema = z.discriminatedUnion("kind", [
+  // One of Spark's models.
+  z.object({ kind: z.literal("model"), ...fit }),
+  // A PipelineModel whose last stage but one is the algorithm's model.
+  z.object({
+    kind: z.literal("formulaModel"),
+    design,
+    columns: z.record(z.string(), column),
+    skipped: position,
+    ...fit,
+  }),
+  // A Pipeline of an RFormula and the algorithm, of whose parameters the user set `options`.
+  z.object({ kind: z.literal("formula"), formula: z.string(), skip: z.boolean(), options: names }),
+  // A SQLTransformer that takes `reads` and gives `gives`, and with `passes` every other column too.
+  z.object({
+    kind: z.literal("verbs"),
+    reads: names,
+    gives: z.array(z.object({ name: column, type: z.string() })),
+    passes: z.boolean(),
+  }),
+  // A PipelineModel whose one stage is the best model.
+  z.object({
+    kind: z.literal("tuned"),
+    name: z.string(),
+    best: position,
+    results: z.array(z.object({ params: z.record(z.string(), z.unknown()), metric: number, sd: number.nullable() })),
+  }),
+]);
+
+/** The part of Spark's own metadata that loading needs. */
+export const metadataSchema = z.looseObject({
+  class: z.string(),
+  uid: z.string(),
+  paramMap: z.looseObject({ stageUids: z.array(z.string().regex(/^[^/]+$/)).optional() }),
+  defaultParamMap: z.record(z.string(), z.unknown()).default({}),
+  numClasses: position.optional(),
+});
+
+export type SavedNotes = z.infer<typeof notesSchema>;
+export type Metadata = z.infer<typeof metadataSchema>;

@@ -1,0 +1,83 @@
+import type { RunOptions } from "../connect/options.js";
+import type { Table } from "../table/table.js";
+import type { Field, SparkType } from "../types/spark-type.js";
+import type { Composite } from "./core.js";
+import type { Level, Response } from "./formula/design.js";
+import type { ParamTable, ParamValues } from "./params.js";
+import type { Argument } from "./remote/literal.js";
+
+/** One row of the catalogue: all that sparkverb knows about a class of MLlib. */
+export interface Spec {
+  /** Without `org.apache.spark.ml.` */
+  readonly className: string;
+  /** The classes that fitting gives. A transformer or an evaluator has none. */
+  readonly modelClasses?: readonly string[];
+  /** What a formula must have on its left. */
+  readonly task?: "regression" | "classification" | "survival" | "unsupervised";
+  readonly params: ParamTable;
+  readonly required?: readonly string[];
+  /** Defaults that differ from Spark's. */
+  readonly defaults?: ParamValues;
+  /** Spark's, for an algorithm that has not converged if it gets that far. */
+  readonly defaultMaxIter?: number;
+  /** Says what is wrong with the options. It is asked again with the shape of the data that a formula makes. */
+  readonly problem?: (params: ParamValues, shape?: { features: number; classes: number }) => string | undefined;
+  /** For a class that adds an output column only to some inputs. */
+  readonly adds?: (param: string, params: ParamValues, columns: readonly string[]) => boolean;
+  /** Gathers what can be known only while the training rows and Spark's summary are at hand. */
+  readonly measure?: (fit: FreshFit) => Promise<Training>;
+  /** Gives the model its own properties and methods, after a fit and after a load. */
+  readonly learn?: (fit: Fit) => Promise<object>;
+}
+
+/** A spec under its public name, with checked options. */
+export interface Recipe {
+  readonly name: string;
+  readonly spec: Spec;
+  readonly values: ParamValues;
+  readonly composite?: Composite;
+}
+
+/** Statistics of a fit. They are saved with the model, so their names are part of the format. */
+export type Training = Readonly<Record<string, number | readonly number[] | undefined>>;
+
+/** Columns by name, each with its type or the SQL for it. */
+export type ColumnTypes = Readonly<Record<string, SparkType | string>>;
+
+/** A fitted model, as `learn` sees it. */
+export interface Fit {
+  /** The function that made it: `linearRegression`. */
+  readonly name: string;
+  readonly formula: string | undefined;
+  readonly response: Response | undefined;
+  readonly params: ParamValues;
+  /** Empty for a model that another program saved. */
+  readonly training: Training;
+  readonly warnings: readonly string[];
+  /** Calls a method of Spark's model, or a chain of them such as `summary.r2`. One argument may be a table. */
+  get<Value = number>(path: string, args?: (Argument | Table)[], options?: RunOptions): Promise<Value>;
+  /** The type of one column of the rows that a method gives. */
+  typeOf(method: string, column: string): Promise<SparkType>;
+  /** The rows that a method gives, passed through a `statement` that makes these `columns`. */
+  table<Rows>(method: string, args: (Argument | Table)[], statement: string, columns: ColumnTypes): Table<Rows>;
+  /** The columns of a table as the model's methods see them. */
+  fieldsOf(table: Table): readonly Field[];
+  predict(table: Table): Table;
+  /** The features' names. */
+  terms(count: number): readonly string[];
+  /** The classes' labels. */
+  classes(count: number): readonly Level[];
+  /** What each of the models inside this one learned. */
+  parts(): Promise<object[]>;
+}
+
+export interface FreshFit extends Fit {
+  /**
+   * Aggregates the training rows in one pass. They have the columns y (response), p (prediction), w (weight),
+   * status, x (an array of the features), and those that `derived` makes from them.
+   */
+  aggregate<Values = Record<string, number>>(
+    sql: Record<string, string>,
+    derived?: Record<string, string>,
+  ): Promise<Values>;
+}
