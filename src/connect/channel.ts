@@ -10,6 +10,14 @@ import { pemText, type TlsOptions } from "./options.js";
  */
 const WINDOW_BYTES = 4 << 20;
 
+/** Gateways forget a quiet connection without a word, after some minutes. We hang up first. */
+const IDLE_MS = 120_000;
+
+/** A call that does nothing, and that any gRPC server answers or refuses at once. */
+export const PROBE_PATH = "/grpc.health.v1.Health/Check";
+/** gRPC's codec for messages that are bytes already. */
+export const same = (bytes: Buffer): Buffer => bytes;
+
 /** One HTTP/2 connection, made anew whenever it has failed, so that the only backoff is ours. */
 export class Channel {
   readonly #create: () => Client;
@@ -28,7 +36,7 @@ export class Channel {
     this.#timeoutMs = timeoutMs;
   }
 
-  /** A client that is connected, or that has just failed to and will say why at its first call. */
+  /** A client that is connected. */
   ready(): Client | Promise<Client> {
     if (this.#closed) throw new SparkverbError("NOT_CONNECTED", "The connection is closed.");
     if (this.#connecting) return this.#connecting;
@@ -56,7 +64,8 @@ export class Channel {
     const deadline = Date.now() + this.#timeoutMs;
     for (;;) {
       const state = channel.getConnectivityState(true);
-      if (state === connectivityState.READY || state === connectivityState.TRANSIENT_FAILURE) return client;
+      if (state === connectivityState.READY) return client;
+      if (state === connectivityState.TRANSIENT_FAILURE) throw unavailable(await whyFailed(client, deadline));
       if (this.#closed) throw unavailable("the connection was closed");
       const late = await new Promise((resolve) => channel.watchConnectivityState(state, deadline, resolve));
       if (late) {
@@ -65,6 +74,16 @@ export class Channel {
       }
     }
   }
+}
+
+/** gRPC tells why it could not connect only to a call. */
+function whyFailed(client: Client, deadline: number): Promise<string> {
+  return new Promise((resolve) => {
+    client.makeUnaryRequest(PROBE_PATH, same, same, Buffer.alloc(0), { deadline }, (failure) => {
+      const details = failure?.details ?? "";
+      resolve(/Last error: (?:Error: )?(.*?)\.? *Resolution note:/s.exec(details)?.[1] ?? details);
+    });
+  });
 }
 
 /** gRPC never closes a socket whose TLS handshake gets no answer, and such a socket keeps the process alive. */
@@ -99,6 +118,7 @@ function channelOptions({ keepAlive, isLoopback, maxMessageBytes }: Endpoint, tl
     "grpc-node.flow_control_window": WINDOW_BYTES,
     // gRPC's own retries could send a command twice.
     "grpc.enable_retries": 0,
+    "grpc.client_idle_timeout_ms": IDLE_MS,
     "grpc.enable_channelz": 0,
     "grpc.use_local_subchannel_pool": 1,
     "grpc.dns_min_time_between_resolutions_ms": 0,

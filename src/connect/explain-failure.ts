@@ -27,9 +27,7 @@ export async function explainFailure(session: RemoteSession, failure: unknown, a
 async function translate(session: RemoteSession, failure: RpcFailure, attempt: Attempt): Promise<SparkverbError> {
   const { address } = session;
   const { errorClass } = failure;
-  const reason = failure.message
-    .replace(/^No connection established\. Last error: (Error: )?|\.? *Resolution note:.*$/gs, "")
-    .trim();
+  const reason = failure.message.trim();
   const inDoubt = (cause: string) => new SparkverbError("OUTCOME_UNKNOWN", `${cause} ${IN_DOUBT}`, { errorClass });
 
   if (failure.isSessionLoss) {

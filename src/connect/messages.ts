@@ -38,6 +38,11 @@ export function rootPlan(source: string | RelationInit, params?: SqlParams): Pla
   return { opType: { case: "root", value: typeof source === "string" ? sqlRelation(source, params) : source } };
 }
 
+/** Whether it matters how often the plan runs. Defining a view again does no harm. */
+export function hasEffect({ opType }: PlanInit): boolean {
+  return opType?.case === "command" && opType.value.commandType?.case !== "createDataframeView";
+}
+
 /** The members through which a message leads to the relation that it reads. */
 const INPUTS = [
   "opType",

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { SparkverbError } from "../errors.js";
 import { RpcFailure, unavailable } from "./failure.js";
-import type { ExecuteResponse, PlanInit } from "./messages.js";
+import { type ExecuteResponse, hasEffect, type PlanInit } from "./messages.js";
 import { InterruptRequest_InterruptType as InterruptType } from "./proto/service_pb.js";
 import type { RemoteSession } from "./remote-session.js";
 import type { ResponseStream } from "./response-stream.js";
@@ -156,10 +156,7 @@ export class Operation {
       await retries.after(unavailable("early end"), signal).catch(() => {
         signal.throwIfAborted();
         const message = `Spark at ${this.#session.address} keeps ending the result before it is complete.`;
-        throw new SparkverbError(
-          this.#plan.opType?.case === "command" ? "OUTCOME_UNKNOWN" : "INCOMPLETE_RESULT",
-          message,
-        );
+        throw new SparkverbError(hasEffect(this.#plan) ? "OUTCOME_UNKNOWN" : "INCOMPLETE_RESULT", message);
       });
     }
     return retries;

@@ -4,7 +4,7 @@ import { BatchAssembler } from "./batches.js";
 import { captureCallSite } from "./call-site.js";
 import { onCtrlC, pendingExit } from "./ctrl-c.js";
 import { type Attempt, explainFailure } from "./explain-failure.js";
-import { type ExecuteResponse, type PlanInit, sqlOf } from "./messages.js";
+import { type ExecuteResponse, hasEffect, type PlanInit, sqlOf } from "./messages.js";
 import { Operation } from "./operation.js";
 import { type ClientOptions, checkRunOptions, type QueryEvent, type RunOptions } from "./options.js";
 import { ProgressBar, toProgress } from "./progress.js";
@@ -72,7 +72,7 @@ export class Runner {
       batches.finish();
     } catch (failure) {
       bar?.hide();
-      const mayHaveRun = plan.opType?.case === "command" && operation.mayHaveStarted;
+      const mayHaveRun = hasEffect(plan) && operation.mayHaveStarted;
       error = await explainFailure(this.session, failure, { sql, mayHaveRun });
       await pendingExit();
       throw fromCaller(error);

@@ -8,7 +8,7 @@ import {
   toBinary,
 } from "@bufbuild/protobuf";
 import { type Client, Metadata, type requestCallback, status } from "@grpc/grpc-js";
-import { Channel } from "./channel.js";
+import { Channel, PROBE_PATH, same } from "./channel.js";
 import type { Endpoint } from "./endpoint.js";
 import { RpcFailure } from "./failure.js";
 import type { ClientOptions } from "./options.js";
@@ -66,9 +66,9 @@ export class Line {
     return decode(method.output, bytes) as ResponseOf<Name>;
   }
 
-  /** Whether anything answers: even a busy gRPC server says at once that it lacks a method. */
+  /** Whether anything answers, if only with a refusal. */
   async isAlive(signal: AbortSignal): Promise<boolean> {
-    return this.#send("/grpc.health.v1.Health/Check", Buffer.alloc(0), signal).then(
+    return this.#send(PROBE_PATH, Buffer.alloc(0), signal).then(
       () => true,
       (failure: unknown) => failure instanceof RpcFailure,
     );
@@ -140,7 +140,6 @@ export class Line {
   }
 }
 
-const same = (bytes: Buffer): Buffer => bytes;
 const pathOf = (method: DescMethod): string => `/${method.parent.typeName}/${method.name}`;
 
 function encode(schema: DescMessage, init: object): Buffer {

@@ -97,6 +97,8 @@ test("a server that stays away fails the call, and the connection works when it 
   proxy.isDown = true;
   proxy.cutAll();
   expect((await failureOf(column(client, "SELECT 1"))).code).toBe("CONNECTION_FAILED");
+  // This command was never sent, so there is no doubt about it.
+  expect((await failureOf(client.statement("DROP VIEW kept"))).code).toBe("CONNECTION_FAILED");
   proxy.isDown = false;
   expect(await column(client, "SELECT * FROM kept")).toEqual([7]);
 });

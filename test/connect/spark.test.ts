@@ -1,6 +1,8 @@
-import { type ConnectOptions, connect, type Spark } from "sparkverb";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { type ConnectOptions, connect, lit, type Spark } from "sparkverb";
 import { beforeAll, describe, expect, test } from "vitest";
-import { testSpark, testUrl } from "../support/spark.js";
+import { ROOT, testSpark, testUrl } from "../support/spark.js";
 import { failureOf } from "./support/clients.js";
 
 let spark: Spark;
@@ -57,7 +59,7 @@ describe("an error from the server", () => {
   const failing = () => spark.range(1, 3).mutate((c) => ({ big: c.id.mul(Number.MAX_SAFE_INTEGER).mul(4096) }));
 
   test("is traced to the verb and the line that caused it", async () => {
-    const start = spark.range(1, 3).mutate((c) => ({ text: c.id.cast("string").replace("1", "one") }));
+    const start = spark.range(1, 3).mutate(() => ({ text: lit("one") }));
     const [parsed, line] = [start.mutate((c) => ({ number: c.text.cast("int") })), here()];
     const error = await failureOf(
       parsed
@@ -87,4 +89,11 @@ describe("an error from the server", () => {
 test("a statement is not run by asking for it as a table", async () => {
   await failureOf(spark.sql("CREATE TEMPORARY VIEW made AS SELECT 1"));
   expect((await failureOf(spark.table("made"))).errorClass).toBe("TABLE_OR_VIEW_NOT_FOUND");
+});
+
+test("docs/errors.md explains every code", () => {
+  const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
+  const codes = [...read("src/errors.ts").matchAll(/\| "([A-Z_]+)"/g)].map(([, code]) => code);
+  expect(codes).toContain("SPARK_ERROR");
+  expect(codes.filter((code) => !read("docs/errors.md").includes(`\`${code}\``))).toEqual([]);
 });

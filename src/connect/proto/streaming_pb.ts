@@ -6,6 +6,8 @@
 
 import type { GenFile, GenMessage } from "@bufbuild/protobuf/codegenv2";
 import { fileDesc, messageDesc } from "@bufbuild/protobuf/codegenv2";
+import type { ScalarScalaUDF } from "./expressions_pb.js";
+import { file_expressions } from "./expressions_pb.js";
 import type { Relation } from "./relations_pb.js";
 import { file_relations } from "./relations_pb.js";
 import type { Message } from "@bufbuild/protobuf";
@@ -14,7 +16,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file streaming.proto.
  */
 export const file_streaming: GenFile = /*@__PURE__*/
-  fileDesc("Cg9zdHJlYW1pbmcucHJvdG8SDXNwYXJrLmNvbm5lY3Qi0wMKGVdyaXRlU3RyZWFtT3BlcmF0aW9uU3RhcnQSJgoFaW5wdXQYASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEg4KBmZvcm1hdBgCIAEoCRJGCgdvcHRpb25zGAMgAygLMjUuc3BhcmsuY29ubmVjdC5Xcml0ZVN0cmVhbU9wZXJhdGlvblN0YXJ0Lk9wdGlvbnNFbnRyeRIhChlwYXJ0aXRpb25pbmdfY29sdW1uX25hbWVzGAQgAygJEiIKGHByb2Nlc3NpbmdfdGltZV9pbnRlcnZhbBgFIAEoCUgAEhcKDWF2YWlsYWJsZV9ub3cYBiABKAhIABIOCgRvbmNlGAcgASgISAASKAoeY29udGludW91c19jaGVja3BvaW50X2ludGVydmFsGAggASgJSAASEwoLb3V0cHV0X21vZGUYCSABKAkSEgoKcXVlcnlfbmFtZRgKIAEoCRIOCgRwYXRoGAsgASgJSAESFAoKdGFibGVfbmFtZRgMIAEoCUgBGi4KDE9wdGlvbnNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBQgkKB3RyaWdnZXJCEgoQc2lua19kZXN0aW5hdGlvbiJqCh9Xcml0ZVN0cmVhbU9wZXJhdGlvblN0YXJ0UmVzdWx0EjkKCHF1ZXJ5X2lkGAEgASgLMicuc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeUluc3RhbmNlSWQSDAoEbmFtZRgCIAEoCSI2ChhTdHJlYW1pbmdRdWVyeUluc3RhbmNlSWQSCgoCaWQYASABKAkSDgoGcnVuX2lkGAIgASgJIvMDChVTdHJlYW1pbmdRdWVyeUNvbW1hbmQSOQoIcXVlcnlfaWQYASABKAsyJy5zcGFyay5jb25uZWN0LlN0cmVhbWluZ1F1ZXJ5SW5zdGFuY2VJZBIQCgZzdGF0dXMYAiABKAhIABIXCg1sYXN0X3Byb2dyZXNzGAMgASgISAASGQoPcmVjZW50X3Byb2dyZXNzGAQgASgISAASDgoEc3RvcBgFIAEoCEgAEh8KFXByb2Nlc3NfYWxsX2F2YWlsYWJsZRgGIAEoCEgAEkYKB2V4cGxhaW4YByABKAsyMy5zcGFyay5jb25uZWN0LlN0cmVhbWluZ1F1ZXJ5Q29tbWFuZC5FeHBsYWluQ29tbWFuZEgAEhMKCWV4Y2VwdGlvbhgIIAEoCEgAElkKEWF3YWl0X3Rlcm1pbmF0aW9uGAkgASgLMjwuc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeUNvbW1hbmQuQXdhaXRUZXJtaW5hdGlvbkNvbW1hbmRIABoiCg5FeHBsYWluQ29tbWFuZBIQCghleHRlbmRlZBgBIAEoCBpBChdBd2FpdFRlcm1pbmF0aW9uQ29tbWFuZBIXCgp0aW1lb3V0X21zGAIgASgDSACIAQFCDQoLX3RpbWVvdXRfbXNCCQoHY29tbWFuZCLlBgobU3RyZWFtaW5nUXVlcnlDb21tYW5kUmVzdWx0EkkKBnN0YXR1cxgCIAEoCzI3LnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlDb21tYW5kUmVzdWx0LlN0YXR1c1Jlc3VsdEgAEloKD3JlY2VudF9wcm9ncmVzcxgDIAEoCzI/LnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlDb21tYW5kUmVzdWx0LlJlY2VudFByb2dyZXNzUmVzdWx0SAASSwoHZXhwbGFpbhgEIAEoCzI4LnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlDb21tYW5kUmVzdWx0LkV4cGxhaW5SZXN1bHRIABJPCglleGNlcHRpb24YBSABKAsyOi5zcGFyay5jb25uZWN0LlN0cmVhbWluZ1F1ZXJ5Q29tbWFuZFJlc3VsdC5FeGNlcHRpb25SZXN1bHRIABJeChFhd2FpdF90ZXJtaW5hdGlvbhgGIAEoCzJBLnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlDb21tYW5kUmVzdWx0LkF3YWl0VGVybWluYXRpb25SZXN1bHRIABpvCgxTdGF0dXNSZXN1bHQSFgoOc3RhdHVzX21lc3NhZ2UYASABKAkSGQoRaXNfZGF0YV9hdmFpbGFibGUYAiABKAgSGQoRaXNfdHJpZ2dlcl9hY3RpdmUYAyABKAgSEQoJaXNfYWN0aXZlGAQgASgIGjQKFFJlY2VudFByb2dyZXNzUmVzdWx0EhwKFHJlY2VudF9wcm9ncmVzc19qc29uGAUgAygJGh8KDUV4cGxhaW5SZXN1bHQSDgoGcmVzdWx0GAEgASgJGpsBCg9FeGNlcHRpb25SZXN1bHQSHgoRZXhjZXB0aW9uX21lc3NhZ2UYASABKAlIAIgBARIYCgtlcnJvcl9jbGFzcxgCIAEoCUgBiAEBEhgKC3N0YWNrX3RyYWNlGAMgASgJSAKIAQFCFAoSX2V4Y2VwdGlvbl9tZXNzYWdlQg4KDF9lcnJvcl9jbGFzc0IOCgxfc3RhY2tfdHJhY2UaLAoWQXdhaXRUZXJtaW5hdGlvblJlc3VsdBISCgp0ZXJtaW5hdGVkGAEgASgIQg0KC3Jlc3VsdF90eXBlIpsCChxTdHJlYW1pbmdRdWVyeU1hbmFnZXJDb21tYW5kEhAKBmFjdGl2ZRgBIAEoCEgAEhMKCWdldF9xdWVyeRgCIAEoCUgAEmcKFWF3YWl0X2FueV90ZXJtaW5hdGlvbhgDIAEoCzJGLnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlNYW5hZ2VyQ29tbWFuZC5Bd2FpdEFueVRlcm1pbmF0aW9uQ29tbWFuZEgAEhoKEHJlc2V0X3Rlcm1pbmF0ZWQYBCABKAhIABpEChpBd2FpdEFueVRlcm1pbmF0aW9uQ29tbWFuZBIXCgp0aW1lb3V0X21zGAEgASgDSACIAQFCDQoLX3RpbWVvdXRfbXNCCQoHY29tbWFuZCL4BAoiU3RyZWFtaW5nUXVlcnlNYW5hZ2VyQ29tbWFuZFJlc3VsdBJQCgZhY3RpdmUYASABKAsyPi5zcGFyay5jb25uZWN0LlN0cmVhbWluZ1F1ZXJ5TWFuYWdlckNvbW1hbmRSZXN1bHQuQWN0aXZlUmVzdWx0SAASWQoFcXVlcnkYAiABKAsySC5zcGFyay5jb25uZWN0LlN0cmVhbWluZ1F1ZXJ5TWFuYWdlckNvbW1hbmRSZXN1bHQuU3RyZWFtaW5nUXVlcnlJbnN0YW5jZUgAEmwKFWF3YWl0X2FueV90ZXJtaW5hdGlvbhgDIAEoCzJLLnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlNYW5hZ2VyQ29tbWFuZFJlc3VsdC5Bd2FpdEFueVRlcm1pbmF0aW9uUmVzdWx0SAASGgoQcmVzZXRfdGVybWluYXRlZBgEIAEoCEgAGnAKDEFjdGl2ZVJlc3VsdBJgCg5hY3RpdmVfcXVlcmllcxgBIAMoCzJILnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlNYW5hZ2VyQ29tbWFuZFJlc3VsdC5TdHJlYW1pbmdRdWVyeUluc3RhbmNlGmkKFlN0cmVhbWluZ1F1ZXJ5SW5zdGFuY2USMwoCaWQYASABKAsyJy5zcGFyay5jb25uZWN0LlN0cmVhbWluZ1F1ZXJ5SW5zdGFuY2VJZBIRCgRuYW1lGAIgASgJSACIAQFCBwoFX25hbWUaLwoZQXdhaXRBbnlUZXJtaW5hdGlvblJlc3VsdBISCgp0ZXJtaW5hdGVkGAEgASgIQg0KC3Jlc3VsdF90eXBlYgZwcm90bzM", [file_relations]);
+  fileDesc("Cg9zdHJlYW1pbmcucHJvdG8SDXNwYXJrLmNvbm5lY3QikwQKGVdyaXRlU3RyZWFtT3BlcmF0aW9uU3RhcnQSJgoFaW5wdXQYASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEg4KBmZvcm1hdBgCIAEoCRJGCgdvcHRpb25zGAMgAygLMjUuc3BhcmsuY29ubmVjdC5Xcml0ZVN0cmVhbU9wZXJhdGlvblN0YXJ0Lk9wdGlvbnNFbnRyeRIhChlwYXJ0aXRpb25pbmdfY29sdW1uX25hbWVzGAQgAygJEiIKGHByb2Nlc3NpbmdfdGltZV9pbnRlcnZhbBgFIAEoCUgAEhcKDWF2YWlsYWJsZV9ub3cYBiABKAhIABIOCgRvbmNlGAcgASgISAASKAoeY29udGludW91c19jaGVja3BvaW50X2ludGVydmFsGAggASgJSAASEwoLb3V0cHV0X21vZGUYCSABKAkSEgoKcXVlcnlfbmFtZRgKIAEoCRIOCgRwYXRoGAsgASgJSAESFAoKdGFibGVfbmFtZRgMIAEoCUgBEj4KDWZvcmVhY2hfYmF0Y2gYDiABKAsyJy5zcGFyay5jb25uZWN0LlN0cmVhbWluZ0ZvcmVhY2hGdW5jdGlvbhouCgxPcHRpb25zRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4AUIJCgd0cmlnZ2VyQhIKEHNpbmtfZGVzdGluYXRpb24iXwoYU3RyZWFtaW5nRm9yZWFjaEZ1bmN0aW9uEjcKDnNjYWxhX2Z1bmN0aW9uGAIgASgLMh0uc3BhcmsuY29ubmVjdC5TY2FsYXJTY2FsYVVERkgAQgoKCGZ1bmN0aW9uImoKH1dyaXRlU3RyZWFtT3BlcmF0aW9uU3RhcnRSZXN1bHQSOQoIcXVlcnlfaWQYASABKAsyJy5zcGFyay5jb25uZWN0LlN0cmVhbWluZ1F1ZXJ5SW5zdGFuY2VJZBIMCgRuYW1lGAIgASgJIjYKGFN0cmVhbWluZ1F1ZXJ5SW5zdGFuY2VJZBIKCgJpZBgBIAEoCRIOCgZydW5faWQYAiABKAki8wMKFVN0cmVhbWluZ1F1ZXJ5Q29tbWFuZBI5CghxdWVyeV9pZBgBIAEoCzInLnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlJbnN0YW5jZUlkEhAKBnN0YXR1cxgCIAEoCEgAEhcKDWxhc3RfcHJvZ3Jlc3MYAyABKAhIABIZCg9yZWNlbnRfcHJvZ3Jlc3MYBCABKAhIABIOCgRzdG9wGAUgASgISAASHwoVcHJvY2Vzc19hbGxfYXZhaWxhYmxlGAYgASgISAASRgoHZXhwbGFpbhgHIAEoCzIzLnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlDb21tYW5kLkV4cGxhaW5Db21tYW5kSAASEwoJZXhjZXB0aW9uGAggASgISAASWQoRYXdhaXRfdGVybWluYXRpb24YCSABKAsyPC5zcGFyay5jb25uZWN0LlN0cmVhbWluZ1F1ZXJ5Q29tbWFuZC5Bd2FpdFRlcm1pbmF0aW9uQ29tbWFuZEgAGiIKDkV4cGxhaW5Db21tYW5kEhAKCGV4dGVuZGVkGAEgASgIGkEKF0F3YWl0VGVybWluYXRpb25Db21tYW5kEhcKCnRpbWVvdXRfbXMYAiABKANIAIgBAUINCgtfdGltZW91dF9tc0IJCgdjb21tYW5kIuUGChtTdHJlYW1pbmdRdWVyeUNvbW1hbmRSZXN1bHQSSQoGc3RhdHVzGAIgASgLMjcuc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeUNvbW1hbmRSZXN1bHQuU3RhdHVzUmVzdWx0SAASWgoPcmVjZW50X3Byb2dyZXNzGAMgASgLMj8uc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeUNvbW1hbmRSZXN1bHQuUmVjZW50UHJvZ3Jlc3NSZXN1bHRIABJLCgdleHBsYWluGAQgASgLMjguc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeUNvbW1hbmRSZXN1bHQuRXhwbGFpblJlc3VsdEgAEk8KCWV4Y2VwdGlvbhgFIAEoCzI6LnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlDb21tYW5kUmVzdWx0LkV4Y2VwdGlvblJlc3VsdEgAEl4KEWF3YWl0X3Rlcm1pbmF0aW9uGAYgASgLMkEuc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeUNvbW1hbmRSZXN1bHQuQXdhaXRUZXJtaW5hdGlvblJlc3VsdEgAGm8KDFN0YXR1c1Jlc3VsdBIWCg5zdGF0dXNfbWVzc2FnZRgBIAEoCRIZChFpc19kYXRhX2F2YWlsYWJsZRgCIAEoCBIZChFpc190cmlnZ2VyX2FjdGl2ZRgDIAEoCBIRCglpc19hY3RpdmUYBCABKAgaNAoUUmVjZW50UHJvZ3Jlc3NSZXN1bHQSHAoUcmVjZW50X3Byb2dyZXNzX2pzb24YBSADKAkaHwoNRXhwbGFpblJlc3VsdBIOCgZyZXN1bHQYASABKAkamwEKD0V4Y2VwdGlvblJlc3VsdBIeChFleGNlcHRpb25fbWVzc2FnZRgBIAEoCUgAiAEBEhgKC2Vycm9yX2NsYXNzGAIgASgJSAGIAQESGAoLc3RhY2tfdHJhY2UYAyABKAlIAogBAUIUChJfZXhjZXB0aW9uX21lc3NhZ2VCDgoMX2Vycm9yX2NsYXNzQg4KDF9zdGFja190cmFjZRosChZBd2FpdFRlcm1pbmF0aW9uUmVzdWx0EhIKCnRlcm1pbmF0ZWQYASABKAhCDQoLcmVzdWx0X3R5cGUimwIKHFN0cmVhbWluZ1F1ZXJ5TWFuYWdlckNvbW1hbmQSEAoGYWN0aXZlGAEgASgISAASEwoJZ2V0X3F1ZXJ5GAIgASgJSAASZwoVYXdhaXRfYW55X3Rlcm1pbmF0aW9uGAMgASgLMkYuc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeU1hbmFnZXJDb21tYW5kLkF3YWl0QW55VGVybWluYXRpb25Db21tYW5kSAASGgoQcmVzZXRfdGVybWluYXRlZBgEIAEoCEgAGkQKGkF3YWl0QW55VGVybWluYXRpb25Db21tYW5kEhcKCnRpbWVvdXRfbXMYASABKANIAIgBAUINCgtfdGltZW91dF9tc0IJCgdjb21tYW5kIvgECiJTdHJlYW1pbmdRdWVyeU1hbmFnZXJDb21tYW5kUmVzdWx0ElAKBmFjdGl2ZRgBIAEoCzI+LnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlNYW5hZ2VyQ29tbWFuZFJlc3VsdC5BY3RpdmVSZXN1bHRIABJZCgVxdWVyeRgCIAEoCzJILnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlNYW5hZ2VyQ29tbWFuZFJlc3VsdC5TdHJlYW1pbmdRdWVyeUluc3RhbmNlSAASbAoVYXdhaXRfYW55X3Rlcm1pbmF0aW9uGAMgASgLMksuc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeU1hbmFnZXJDb21tYW5kUmVzdWx0LkF3YWl0QW55VGVybWluYXRpb25SZXN1bHRIABIaChByZXNldF90ZXJtaW5hdGVkGAQgASgISAAacAoMQWN0aXZlUmVzdWx0EmAKDmFjdGl2ZV9xdWVyaWVzGAEgAygLMkguc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeU1hbmFnZXJDb21tYW5kUmVzdWx0LlN0cmVhbWluZ1F1ZXJ5SW5zdGFuY2UaaQoWU3RyZWFtaW5nUXVlcnlJbnN0YW5jZRIzCgJpZBgBIAEoCzInLnNwYXJrLmNvbm5lY3QuU3RyZWFtaW5nUXVlcnlJbnN0YW5jZUlkEhEKBG5hbWUYAiABKAlIAIgBAUIHCgVfbmFtZRovChlBd2FpdEFueVRlcm1pbmF0aW9uUmVzdWx0EhIKCnRlcm1pbmF0ZWQYASABKAhCDQoLcmVzdWx0X3R5cGViBnByb3RvMw", [file_expressions, file_relations]);
 
 /**
  * @generated from message spark.connect.WriteStreamOperationStart
@@ -95,6 +97,11 @@ export type WriteStreamOperationStart = Message<"spark.connect.WriteStreamOperat
     value: string;
     case: "tableName";
   } | { case: undefined; value?: undefined };
+
+  /**
+   * @generated from field: spark.connect.StreamingForeachFunction foreach_batch = 14;
+   */
+  foreachBatch?: StreamingForeachFunction | undefined;
 };
 
 /**
@@ -103,6 +110,29 @@ export type WriteStreamOperationStart = Message<"spark.connect.WriteStreamOperat
  */
 export const WriteStreamOperationStartSchema: GenMessage<WriteStreamOperationStart> = /*@__PURE__*/
   messageDesc(file_streaming, 0);
+
+/**
+ * @generated from message spark.connect.StreamingForeachFunction
+ */
+export type StreamingForeachFunction = Message<"spark.connect.StreamingForeachFunction"> & {
+  /**
+   * @generated from oneof spark.connect.StreamingForeachFunction.function
+   */
+  function: {
+    /**
+     * @generated from field: spark.connect.ScalarScalaUDF scala_function = 2;
+     */
+    value: ScalarScalaUDF;
+    case: "scalaFunction";
+  } | { case: undefined; value?: undefined };
+};
+
+/**
+ * Describes the message spark.connect.StreamingForeachFunction.
+ * Use `create(StreamingForeachFunctionSchema)` to create a new message.
+ */
+export const StreamingForeachFunctionSchema: GenMessage<StreamingForeachFunction> = /*@__PURE__*/
+  messageDesc(file_streaming, 1);
 
 /**
  * @generated from message spark.connect.WriteStreamOperationStartResult
@@ -124,7 +154,7 @@ export type WriteStreamOperationStartResult = Message<"spark.connect.WriteStream
  * Use `create(WriteStreamOperationStartResultSchema)` to create a new message.
  */
 export const WriteStreamOperationStartResultSchema: GenMessage<WriteStreamOperationStartResult> = /*@__PURE__*/
-  messageDesc(file_streaming, 1);
+  messageDesc(file_streaming, 2);
 
 /**
  * @generated from message spark.connect.StreamingQueryInstanceId
@@ -146,7 +176,7 @@ export type StreamingQueryInstanceId = Message<"spark.connect.StreamingQueryInst
  * Use `create(StreamingQueryInstanceIdSchema)` to create a new message.
  */
 export const StreamingQueryInstanceIdSchema: GenMessage<StreamingQueryInstanceId> = /*@__PURE__*/
-  messageDesc(file_streaming, 2);
+  messageDesc(file_streaming, 3);
 
 /**
  * @generated from message spark.connect.StreamingQueryCommand
@@ -216,7 +246,7 @@ export type StreamingQueryCommand = Message<"spark.connect.StreamingQueryCommand
  * Use `create(StreamingQueryCommandSchema)` to create a new message.
  */
 export const StreamingQueryCommandSchema: GenMessage<StreamingQueryCommand> = /*@__PURE__*/
-  messageDesc(file_streaming, 3);
+  messageDesc(file_streaming, 4);
 
 /**
  * @generated from message spark.connect.StreamingQueryCommand.ExplainCommand
@@ -233,7 +263,7 @@ export type StreamingQueryCommand_ExplainCommand = Message<"spark.connect.Stream
  * Use `create(StreamingQueryCommand_ExplainCommandSchema)` to create a new message.
  */
 export const StreamingQueryCommand_ExplainCommandSchema: GenMessage<StreamingQueryCommand_ExplainCommand> = /*@__PURE__*/
-  messageDesc(file_streaming, 3, 0);
+  messageDesc(file_streaming, 4, 0);
 
 /**
  * @generated from message spark.connect.StreamingQueryCommand.AwaitTerminationCommand
@@ -250,7 +280,7 @@ export type StreamingQueryCommand_AwaitTerminationCommand = Message<"spark.conne
  * Use `create(StreamingQueryCommand_AwaitTerminationCommandSchema)` to create a new message.
  */
 export const StreamingQueryCommand_AwaitTerminationCommandSchema: GenMessage<StreamingQueryCommand_AwaitTerminationCommand> = /*@__PURE__*/
-  messageDesc(file_streaming, 3, 1);
+  messageDesc(file_streaming, 4, 1);
 
 /**
  * @generated from message spark.connect.StreamingQueryCommandResult
@@ -297,7 +327,7 @@ export type StreamingQueryCommandResult = Message<"spark.connect.StreamingQueryC
  * Use `create(StreamingQueryCommandResultSchema)` to create a new message.
  */
 export const StreamingQueryCommandResultSchema: GenMessage<StreamingQueryCommandResult> = /*@__PURE__*/
-  messageDesc(file_streaming, 4);
+  messageDesc(file_streaming, 5);
 
 /**
  * @generated from message spark.connect.StreamingQueryCommandResult.StatusResult
@@ -329,7 +359,7 @@ export type StreamingQueryCommandResult_StatusResult = Message<"spark.connect.St
  * Use `create(StreamingQueryCommandResult_StatusResultSchema)` to create a new message.
  */
 export const StreamingQueryCommandResult_StatusResultSchema: GenMessage<StreamingQueryCommandResult_StatusResult> = /*@__PURE__*/
-  messageDesc(file_streaming, 4, 0);
+  messageDesc(file_streaming, 5, 0);
 
 /**
  * @generated from message spark.connect.StreamingQueryCommandResult.RecentProgressResult
@@ -346,7 +376,7 @@ export type StreamingQueryCommandResult_RecentProgressResult = Message<"spark.co
  * Use `create(StreamingQueryCommandResult_RecentProgressResultSchema)` to create a new message.
  */
 export const StreamingQueryCommandResult_RecentProgressResultSchema: GenMessage<StreamingQueryCommandResult_RecentProgressResult> = /*@__PURE__*/
-  messageDesc(file_streaming, 4, 1);
+  messageDesc(file_streaming, 5, 1);
 
 /**
  * @generated from message spark.connect.StreamingQueryCommandResult.ExplainResult
@@ -363,7 +393,7 @@ export type StreamingQueryCommandResult_ExplainResult = Message<"spark.connect.S
  * Use `create(StreamingQueryCommandResult_ExplainResultSchema)` to create a new message.
  */
 export const StreamingQueryCommandResult_ExplainResultSchema: GenMessage<StreamingQueryCommandResult_ExplainResult> = /*@__PURE__*/
-  messageDesc(file_streaming, 4, 2);
+  messageDesc(file_streaming, 5, 2);
 
 /**
  * @generated from message spark.connect.StreamingQueryCommandResult.ExceptionResult
@@ -390,7 +420,7 @@ export type StreamingQueryCommandResult_ExceptionResult = Message<"spark.connect
  * Use `create(StreamingQueryCommandResult_ExceptionResultSchema)` to create a new message.
  */
 export const StreamingQueryCommandResult_ExceptionResultSchema: GenMessage<StreamingQueryCommandResult_ExceptionResult> = /*@__PURE__*/
-  messageDesc(file_streaming, 4, 3);
+  messageDesc(file_streaming, 5, 3);
 
 /**
  * @generated from message spark.connect.StreamingQueryCommandResult.AwaitTerminationResult
@@ -407,7 +437,7 @@ export type StreamingQueryCommandResult_AwaitTerminationResult = Message<"spark.
  * Use `create(StreamingQueryCommandResult_AwaitTerminationResultSchema)` to create a new message.
  */
 export const StreamingQueryCommandResult_AwaitTerminationResultSchema: GenMessage<StreamingQueryCommandResult_AwaitTerminationResult> = /*@__PURE__*/
-  messageDesc(file_streaming, 4, 4);
+  messageDesc(file_streaming, 5, 4);
 
 /**
  * @generated from message spark.connect.StreamingQueryManagerCommand
@@ -448,7 +478,7 @@ export type StreamingQueryManagerCommand = Message<"spark.connect.StreamingQuery
  * Use `create(StreamingQueryManagerCommandSchema)` to create a new message.
  */
 export const StreamingQueryManagerCommandSchema: GenMessage<StreamingQueryManagerCommand> = /*@__PURE__*/
-  messageDesc(file_streaming, 5);
+  messageDesc(file_streaming, 6);
 
 /**
  * @generated from message spark.connect.StreamingQueryManagerCommand.AwaitAnyTerminationCommand
@@ -465,7 +495,7 @@ export type StreamingQueryManagerCommand_AwaitAnyTerminationCommand = Message<"s
  * Use `create(StreamingQueryManagerCommand_AwaitAnyTerminationCommandSchema)` to create a new message.
  */
 export const StreamingQueryManagerCommand_AwaitAnyTerminationCommandSchema: GenMessage<StreamingQueryManagerCommand_AwaitAnyTerminationCommand> = /*@__PURE__*/
-  messageDesc(file_streaming, 5, 0);
+  messageDesc(file_streaming, 6, 0);
 
 /**
  * @generated from message spark.connect.StreamingQueryManagerCommandResult
@@ -506,7 +536,7 @@ export type StreamingQueryManagerCommandResult = Message<"spark.connect.Streamin
  * Use `create(StreamingQueryManagerCommandResultSchema)` to create a new message.
  */
 export const StreamingQueryManagerCommandResultSchema: GenMessage<StreamingQueryManagerCommandResult> = /*@__PURE__*/
-  messageDesc(file_streaming, 6);
+  messageDesc(file_streaming, 7);
 
 /**
  * @generated from message spark.connect.StreamingQueryManagerCommandResult.ActiveResult
@@ -523,7 +553,7 @@ export type StreamingQueryManagerCommandResult_ActiveResult = Message<"spark.con
  * Use `create(StreamingQueryManagerCommandResult_ActiveResultSchema)` to create a new message.
  */
 export const StreamingQueryManagerCommandResult_ActiveResultSchema: GenMessage<StreamingQueryManagerCommandResult_ActiveResult> = /*@__PURE__*/
-  messageDesc(file_streaming, 6, 0);
+  messageDesc(file_streaming, 7, 0);
 
 /**
  * @generated from message spark.connect.StreamingQueryManagerCommandResult.StreamingQueryInstance
@@ -545,7 +575,7 @@ export type StreamingQueryManagerCommandResult_StreamingQueryInstance = Message<
  * Use `create(StreamingQueryManagerCommandResult_StreamingQueryInstanceSchema)` to create a new message.
  */
 export const StreamingQueryManagerCommandResult_StreamingQueryInstanceSchema: GenMessage<StreamingQueryManagerCommandResult_StreamingQueryInstance> = /*@__PURE__*/
-  messageDesc(file_streaming, 6, 1);
+  messageDesc(file_streaming, 7, 1);
 
 /**
  * @generated from message spark.connect.StreamingQueryManagerCommandResult.AwaitAnyTerminationResult
@@ -562,5 +592,5 @@ export type StreamingQueryManagerCommandResult_AwaitAnyTerminationResult = Messa
  * Use `create(StreamingQueryManagerCommandResult_AwaitAnyTerminationResultSchema)` to create a new message.
  */
 export const StreamingQueryManagerCommandResult_AwaitAnyTerminationResultSchema: GenMessage<StreamingQueryManagerCommandResult_AwaitAnyTerminationResult> = /*@__PURE__*/
-  messageDesc(file_streaming, 6, 2);
+  messageDesc(file_streaming, 7, 2);
 
