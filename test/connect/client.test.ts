@@ -6,7 +6,7 @@ import { beforeAll, describe, expect, test, vi } from "vitest";
 import type { SparkClient } from "../../src/connect/client.js";
 import type { QueryEvent } from "../../src/connect/options.js";
 import { testUrl } from "../support/spark.js";
-import { column, failureOf, openClient } from "./support/clients.js";
+import { column, failureOf, openClient, withParameters } from "./support/clients.js";
 import { FaultProxy } from "./support/fault-proxy.js";
 
 let client: SparkClient;
@@ -79,6 +79,14 @@ test("a statement gives its rows, and views come and go", async () => {
 test("trap 59: one row far above gRPC's 4 MiB arrives whole", async () => {
   const [text] = await column(client, "SELECT repeat('ab', 10000000 + int(id)) FROM range(1)");
   expect(text === "ab".repeat(10_000_000)).toBe(true);
+});
+
+test("trap 59: a message over a limit says what to change", async () => {
+  const limited = await openClient(withParameters(testUrl(), "grpc_max_message_size=20000"));
+  for (const sql of ["SELECT * FROM range(0, 9000, 1, 1)", `SELECT '${"x".repeat(30_000)}'`]) {
+    const error = await failureOf(column(limited, sql));
+    expect([error.code, error.message]).toEqual(["LIMIT_EXCEEDED", expect.stringContaining("grpc_max_message_size")]);
+  }
 });
 
 test.each([0, 10, 1 << 20, (2 << 20) + 1])("an artifact of %i bytes is stored", async (size) => {

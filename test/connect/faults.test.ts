@@ -1,7 +1,9 @@
 import { createHash } from "node:crypto";
+import { create, toBinary } from "@bufbuild/protobuf";
 import { tableFromArrays, tableToIPC } from "apache-arrow";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { LocalRelationSchema } from "../../src/connect/proto/relations_pb.js";
 import { tempDir, testUrl } from "../support/spark.js";
 import { column, failureOf, openClient, withParameters } from "./support/clients.js";
 import { type Fault, FaultProxy } from "./support/fault-proxy.js";
@@ -13,6 +15,8 @@ const QUICK_PINGS = "grpc_keepalive_time_ms=500;grpc_keepalive_timeout_ms=500";
 /** A step that takes this long has hung. */
 const STEP = { timeout: 90_000 };
 const ROWS = 100_000;
+/** With 40 columns, enough for two chunks. */
+const UPLOADED = 4000;
 
 const faultWithin = (up: number, down: number): fc.Arbitrary<Fault> =>
   fc.constantFrom("up", "down").chain((direction) =>
@@ -42,17 +46,16 @@ test(`${FAULTS} faults at random bytes lose no row, and repeat no row or write`,
       expect([ids.length, ids.every((id, index) => id === index)]).toEqual([ROWS, true]);
     },
     async upload(serial: number) {
-      const bytes = tableToIPC(
-        tableFromArrays({ x: Int32Array.from({ length: 4 * ROWS }, (_, index) => index + serial) }),
+      const values = Float64Array.from({ length: UPLOADED }, (_, row) => row + serial);
+      const data = tableToIPC(
+        tableFromArrays(Object.fromEntries(Array.from({ length: 40 }, (_, n) => [`x${n}`, values]))),
       );
-      const hash = createHash("sha256").update(bytes).digest("hex");
-      await client.addArtifact(`cache/${hash}`, bytes, STEP);
-      const schema = Buffer.from("x INT");
-      await client.addArtifact("cache/schema", schema, STEP);
-      const value = { dataHashes: [hash], schemaHash: "schema" };
-      await client.createView("uploaded", { relType: { case: "chunkedCachedLocalRelation", value } }, STEP);
-      const total = 4 * ROWS * serial + (4 * ROWS * (4 * ROWS - 1)) / 2;
-      expect(await column(client, "SELECT sum(x) FROM uploaded", STEP)).toEqual([total]);
+      const relation = toBinary(LocalRelationSchema, create(LocalRelationSchema, { data }));
+      const hash = createHash("sha256").update(relation).digest("hex");
+      await client.addArtifact(`cache/${hash}`, relation, STEP);
+      await client.createView("uploaded", { relType: { case: "cachedLocalRelation", value: { hash } } }, STEP);
+      const total = UPLOADED * serial + (UPLOADED * (UPLOADED - 1)) / 2;
+      expect(await column(client, "SELECT sum(x39) FROM uploaded", STEP)).toEqual([total]);
     },
     async write(serial: number) {
       await client.statement(`INSERT INTO writes VALUES (${serial})`, STEP);
@@ -60,7 +63,7 @@ test(`${FAULTS} faults at random bytes lose no row, and repeat no row or write`,
     },
   };
 
-  const steps = fc.oneof(step("query", 350, 8 * ROWS), step("upload", 16 * ROWS, 300), step("write", 300, 600));
+  const steps = fc.oneof(step("query", 350, 8 * ROWS), step("upload", 40 * 8 * UPLOADED, 300), step("write", 300, 600));
   for (const [serial, { work, faults }] of fc.sample(fc.noBias(steps), { seed: SEED, numRuns: 3 * FAULTS }).entries()) {
     const before = proxy.struck.length;
     if (before >= FAULTS) break;
