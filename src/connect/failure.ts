@@ -42,7 +42,7 @@ export class RpcFailure extends Error {
   }
 
   get isTooLarge(): boolean {
-    return this.code === status.RESOURCE_EXHAUSTED && /larger than max|exceeds maximum size/.test(this.message);
+    return this.code === status.RESOURCE_EXHAUSTED && /larger than|exceeds maximum size/.test(this.message);
   }
 
   get isRefusal(): boolean {
