@@ -1,6 +1,7 @@
 import type { SchemaElement, SchemaTree } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
 import { SparkverbError, showValue } from "../../errors.js";
+import { parseType, typeToSql } from "../../types/ddl.js";
 import { setOwn } from "../../types/js-value.js";
 import type { Field, Row, SparkType } from "../../types/spark-type.js";
 
@@ -65,10 +66,30 @@ function typeOf(node: SchemaTree): Typed {
     for (const { name, convert } of members) setOwn(struct, name, convertValue(convert, group[name]));
     return struct;
   };
-  return [
-    { kind: "struct", fields: members.map(({ name, type, nullable }) => ({ name, type, nullable })) },
-    convertStruct,
-  ];
+  const type: SparkType = {
+    kind: "struct",
+    fields: members.map(({ name, type, nullable }) => ({ name, type, nullable })),
+  };
+  if (typeToSql(type) !== typeToSql(STORED_VECTOR)) return [type, convertStruct];
+  return [{ kind: "vector" }, (group: Row) => denseVector(convertStruct(group) as never)];
+}
+
+/** How Spark stores an ML vector, dense or sparse. */
+export const STORED_VECTOR = parseType("struct<type: tinyint, size: int, indices: array<int>, values: array<double>>");
+
+function denseVector({
+  size,
+  indices,
+  values,
+}: {
+  size: number;
+  indices: number[] | null;
+  values: number[];
+}): number[] {
+  if (!indices) return values;
+  const dense = new Array<number>(size).fill(0);
+  for (const [at, index] of indices.entries()) dense[index] = values[at] as number;
+  return dense;
 }
 
 const INTEGERS: Readonly<Record<string, Typed>> = {

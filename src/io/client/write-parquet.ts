@@ -2,7 +2,9 @@ import type { RecordBatch, Vector } from "apache-arrow";
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { SparkverbError, showValue } from "../../errors.js";
 import { typeToSql } from "../../types/ddl.js";
+import { fieldsToJson } from "../../types/json-schema.js";
 import type { Field, SparkType } from "../../types/spark-type.js";
+import { STORED_VECTOR } from "./parquet-schema.js";
 
 type SchemaElement = ParquetWriter["schema"][number];
 
@@ -19,8 +21,10 @@ export async function* parquetBytes(
     { name: "root", num_children: fields.length },
     ...fields.flatMap(({ name, type }) => elements(name, type, variants)),
   ];
+  // Spark knows a vector or a variant by this note.
+  const kvMetadata = [{ key: "org.apache.spark.sql.parquet.row.metadata", value: fieldsToJson(fields) }];
   const writer = new ByteWriter();
-  const parquet = new ParquetWriter({ writer, schema });
+  const parquet = new ParquetWriter({ writer, schema, kvMetadata });
   const drain = (): Uint8Array => {
     const bytes = new Uint8Array(writer.buffer, 0, writer.index).slice();
     writer.index = 0;
@@ -92,6 +96,8 @@ function elements(name: string, type: SparkType, variants: SchemaElement[], requ
         { ...base, num_children: type.fields.length },
         ...type.fields.flatMap((field) => elements(field.name, field.type, variants)),
       ];
+    case "vector":
+      return elements(name, STORED_VECTOR, variants, required);
     case "variant":
       variants.push(Object.assign(base, { num_children: 2 }));
       return [base, ...["value", "metadata"].flatMap((part) => elements(part, { kind: "binary" }, variants, true))];
@@ -145,6 +151,8 @@ function presentReader(vector: Vector, type: SparkType): Read {
       );
     case "struct":
       return struct(vector, type.fields);
+    case "vector":
+      return presentReader(vector, STORED_VECTOR);
     case "variant":
       return struct(
         vector,
