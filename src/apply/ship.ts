@@ -7,7 +7,7 @@ import { fieldsToJson } from "../types/json-schema.js";
 import type { Field } from "../types/spark-type.js";
 import type { Captured } from "./capture/capture.js";
 import type { Job } from "./job.js";
-import { checkWorkerOptions, launchOf } from "./options.js";
+import { launchOf } from "./options.js";
 import { WORKER_SOURCE } from "./worker.generated.js";
 
 /** A program up to this size rides with its tasks, which saves a round trip and a broadcast. */
@@ -66,7 +66,6 @@ function explainFailuresOf(session: Session): void {
 export async function createStepView(session: Session, view: StepView, options: RunOptions): Promise<void> {
   const { name, sql, input, keys, captured } = view;
   const { client, workerOptions } = session;
-  checkWorkerOptions(workerOptions);
   explainFailuresOf(session);
   const output = await outputOf(session, view, options);
   const blobs = new Map([[runtime.name, runtime]]);

@@ -32,7 +32,7 @@ export function stepPlan(plan: Plan, captured: Captured, output: readonly Field[
     fields,
     groups: isRowWise ? plan.groups.filter((key) => namesOf(fields).includes(key)) : [],
     inputs: [isRowWise ? plan : keys.length > 0 ? groupsTogether(plan) : keepingPartitions(plan)],
-    comment: `${label} in Node workers, for each ${isRowWise ? "row" : keys.length > 0 ? "group" : "partition"}`,
+    comment: `${label} for each ${isRowWise ? "row" : keys.length > 0 ? "group" : "partition"}, in Node workers`,
     async create({ session, name, inputSql: [sql = ""], ...options }) {
       const { createStepView } = await import("./ship.js");
       const view = { name, sql, captured, input: plan.fields, keys, output: given, isDeclared: output !== undefined };

@@ -49,7 +49,8 @@ export async function sendJar(
 
 function forbidden(client: SparkClient, cause: SparkverbError): SparkverbError {
   const message =
-    `Spark at ${client.address} does not take or run uploaded jars, which apply, spark.map, spark.jvm and addJar need. ` +
+    `Spark at ${client.address} does not take or run uploaded jars, which apply, spark.map, spark.jvm, addJar, ` +
+    `numPartitions, writeStream.batches and writeStream.console need. ` +
     "Use a cluster that allows them; everything else works here without them.";
   return new SparkverbError("JARS_FORBIDDEN", message, { cause });
 }

@@ -23,7 +23,7 @@ describe("apply", () => {
         ],
         { schema: count.extend({ first: z.int(), sorted: z.boolean() }) },
       );
-    expect(table.showQuery()).toMatch(/apply\(\) in Node workers, for each group/);
+    expect(table.showQuery()).toMatch(/apply\(\) for each group, in Node workers/);
     expect(await table.arrange("g").collect()).toEqual([
       { g: 0, n: 15_000, first: 44_997, sorted: true },
       { g: 1, n: 15_000, first: 44_998, sorted: true },
@@ -67,11 +67,12 @@ describe("apply", () => {
       },
       { schema: count.extend({ partition: z.int32(), note: z.string().nullable() }) },
     );
-    expect(await table.mutate((c) => ({ note: c.note.upper() })).collect()).toEqual([
+    expect(await table.collect()).toEqual([
       { n: 1, partition: 1, note: null },
       { n: 1, partition: 3, note: null },
     ]);
     expect((await spark.workerLog()).map(({ text }) => text)).toEqual(["called\n", "called\n"]);
+    expect(await table.replaceNull({ note: "none" }).pull("note")).toEqual(["none", "none"]);
   });
 
   test("trap 40: no rows at all still gives the columns", async () => {
@@ -205,7 +206,9 @@ describe("applyCollect and map", () => {
   test("applyCollect gives rows of any shape, as they are", async () => {
     const rows = await numbers(2, 2)
       .groupBy("g")
-      .applyCollect((rows, { key }) => (key.g ? [{ ids: new Set(rows.map(({ id }) => id)) }] : [[1n, undefined]]));
+      .applyCollect<unknown>((rows, { key }) =>
+        key.g ? [{ ids: new Set(rows.map(({ id }) => id)) }] : [[1n, undefined]],
+      );
     expect(rows).toHaveLength(2);
     expect(rows).toEqual(expect.arrayContaining([{ ids: new Set([1]) }, [1n, undefined]]));
     expect(await spark.range(0, 2500, { partitions: 1 }).applyCollect((all) => all)).toHaveLength(2500);
