@@ -1,10 +1,8 @@
-import { createHash } from "node:crypto";
-import { create, toBinary } from "@bufbuild/protobuf";
-import { tableFromArrays, tableToIPC } from "apache-arrow";
+import { randomBytes } from "node:crypto";
 import fc from "fast-check";
+import { connect } from "sparkverb";
 import { expect, test } from "vitest";
-import { LocalRelationSchema } from "../../src/connect/proto/relations_pb.js";
-import { tempDir, testUrl } from "../support/spark.js";
+import { afterFile, tempDir, testUrl } from "../support/spark.js";
 import { column, failureOf, openClient, withParameters } from "./support/clients.js";
 import { type Fault, FaultProxy } from "./support/fault-proxy.js";
 
@@ -15,8 +13,9 @@ const QUICK_PINGS = "grpc_keepalive_time_ms=500;grpc_keepalive_timeout_ms=500";
 /** A step that takes this long has hung. */
 const STEP = { timeout: 90_000 };
 const ROWS = 100_000;
-/** With 40 columns, enough for two chunks. */
-const UPLOADED = 4000;
+const UPLOADED = 5000;
+/** Two chunks. */
+const FILE_BYTES = 1_500_000;
 
 const faultWithin = (up: number, down: number): fc.Arbitrary<Fault> =>
   fc.constantFrom("up", "down").chain((direction) =>
@@ -28,42 +27,51 @@ const faultWithin = (up: number, down: number): fc.Arbitrary<Fault> =>
   );
 
 /** A second fault strikes while the client recovers from the first. */
-const step = (work: "query" | "upload" | "write", up: number, down: number) =>
+const step = (work: "query" | "upload" | "file" | "insert" | "write", up: number, down: number) =>
   fc.record({ work: fc.constant(work), faults: fc.array(faultWithin(up, down), { minLength: 1, maxLength: 2 }) });
 
 test(`${FAULTS} faults at random bytes lose no row, and repeat no row or write`, {
-  timeout: 120_000 + FAULTS * 5000,
+  timeout: 120_000 + FAULTS * 10_000,
 }, async () => {
   const proxy = await FaultProxy.before(testUrl());
-  const client = await openClient(withParameters(proxy.url, QUICK_PINGS), { connectTimeout: 4000 });
-  await client.statement(`CREATE TEMPORARY VIEW writes (id INT) USING csv OPTIONS (path '${tempDir()}')`);
+  const spark = await connect(withParameters(proxy.url, QUICK_PINGS), { connectTimeout: 4000 });
+  afterFile(() => spark.close());
+  const folder = tempDir();
+  await spark.execute(`CREATE TEMPORARY VIEW writes (id BIGINT) USING json OPTIONS (path '${folder}')`);
   const written: number[] = [];
-  const struck = { query: 0, upload: 0, write: 0 };
+  const struck = { query: 0, upload: 0, file: 0, insert: 0, write: 0 };
 
   const works = {
     async query() {
-      const ids = await column(client, `SELECT id FROM range(0, ${ROWS}, 1, 2)`, STEP);
+      const ids = await spark.range(0, ROWS, { partitions: 2 }).pull("id", STEP);
       expect([ids.length, ids.every((id, index) => id === index)]).toEqual([ROWS, true]);
     },
     async upload(serial: number) {
-      const values = Float64Array.from({ length: UPLOADED }, (_, row) => row + serial);
-      const data = tableToIPC(
-        tableFromArrays(Object.fromEntries(Array.from({ length: 40 }, (_, n) => [`x${n}`, values]))),
-      );
-      const relation = toBinary(LocalRelationSchema, create(LocalRelationSchema, { data }));
-      const hash = createHash("sha256").update(relation).digest("hex");
-      await client.addArtifact(`cache/${hash}`, relation, STEP);
-      await client.createView("uploaded", { relType: { case: "cachedLocalRelation", value: { hash } } }, STEP);
-      const total = UPLOADED * serial + (UPLOADED * (UPLOADED - 1)) / 2;
-      expect(await column(client, "SELECT sum(x39) FROM uploaded", STEP)).toEqual([total]);
+      const x = Array.from({ length: UPLOADED }, (_, row) => row + serial);
+      expect(await (await spark.copyTo({ x }, STEP)).pull("x", STEP)).toEqual(x);
+    },
+    async file(serial: number) {
+      const { client } = spark.session;
+      await client.addArtifact(`cache/${serial}`, randomBytes(FILE_BYTES), STEP);
+      expect(await client.hasArtifacts([`cache/${serial}`], STEP)).toEqual([true]);
+    },
+    async insert(serial: number) {
+      await spark.execute(`INSERT INTO writes VALUES (${serial})`, STEP);
+      written.push(serial);
     },
     async write(serial: number) {
-      await client.statement(`INSERT INTO writes VALUES (${serial})`, STEP);
+      await spark.range(serial, serial + 1, { partitions: 1 }).write.json(folder, { mode: "append", ...STEP });
       written.push(serial);
     },
   };
 
-  const steps = fc.oneof(step("query", 350, 8 * ROWS), step("upload", 40 * 8 * UPLOADED, 300), step("write", 300, 600));
+  const steps = fc.oneof(
+    step("query", 350, 8 * ROWS),
+    step("upload", 8 * UPLOADED, 400),
+    step("file", FILE_BYTES, 300),
+    step("insert", 300, 600),
+    step("write", 500, 300),
+  );
   for (const [serial, { work, faults }] of fc.sample(fc.noBias(steps), { seed: SEED, numRuns: 3 * FAULTS }).entries()) {
     const before = proxy.struck.length;
     if (before >= FAULTS) break;
@@ -73,7 +81,7 @@ test(`${FAULTS} faults at random bytes lose no row, and repeat no row or write`,
     struck[work] += proxy.struck.length - before;
   }
 
-  expect(await column(client, "SELECT id FROM writes ORDER BY id")).toEqual(written);
+  expect(await (await spark.read.json(folder)).arrange("id").pull("id")).toEqual(written);
   expect(proxy.struck.length).toBeGreaterThanOrEqual(FAULTS);
   expect(Math.min(...Object.values(struck))).toBeGreaterThan(0);
   expect(new Set(proxy.struck.map(({ kind }) => kind)).size).toBe(3);
