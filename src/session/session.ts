@@ -1,5 +1,6 @@
 import type { WorkerOptions } from "../apply/options.js";
 import { createDecoder } from "../arrow/decode.js";
+import { captureCallSite } from "../connect/call-site.js";
 import type { Batch, QueryOptions, SparkClient } from "../connect/client.js";
 import type { RunOptions } from "../connect/options.js";
 import { SparkverbError } from "../errors.js";
@@ -16,10 +17,8 @@ function traceToVerb(error: SparkverbError, compiled: Compiled): void {
   const origin = error.position && error.sql === compiled.sql ? compiled.originAt(error.position.start) : undefined;
   if (!origin) return;
   const location = locationOf(origin);
-  const message = `${error.message}\nIn ${origin.verb}()${location ? `, called at ${location}` : ""}`;
   error.origin = { verb: origin.verb, location };
-  error.stack = error.stack?.replace(error.message, () => message);
-  error.message = message;
+  error.message += `\nIn ${origin.verb}()${location ? `, called at ${location}` : ""}`;
 }
 
 /** Runs plans on one connection. */
@@ -49,13 +48,13 @@ export class Session {
 
   /** Does something with the plan's SQL, keeping its views alive meanwhile and explaining its errors. */
   async run<T>(plan: Plan, options: RunOptions, action: (sql: string) => Promise<T>): Promise<T> {
-    const [compiled, hold] = [compile(plan), { plan }];
+    const [compiled, hold, fromCaller] = [compile(plan), { plan }, captureCallSite()];
     this.#running.add(hold);
     try {
       await this.views.createAll(plan, options);
       return await action(compiled.sql);
     } catch (error) {
-      throw await this.translate(error, compiled);
+      throw fromCaller(await this.translate(error, compiled));
     } finally {
       this.#running.delete(hold);
     }
@@ -69,13 +68,13 @@ export class Session {
         "A stream has no last row, so it cannot be collected or counted. Start it with one of the sinks of writeStream, and read from that.",
       );
     }
-    const [compiled, hold] = [compile(plan), { plan }];
+    const [compiled, hold, fromCaller] = [compile(plan), { plan }, captureCallSite()];
     this.#running.add(hold);
     try {
       await this.views.createAll(plan, options);
       yield* this.client.query(compiled.sql, options);
     } catch (error) {
-      throw await this.translate(error, compiled);
+      throw fromCaller(await this.translate(error, compiled));
     } finally {
       this.#running.delete(hold);
     }

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { RunOptions } from "../connect/options.js";
 import { invalid } from "../expr/arguments.js";
 import { sourceNode } from "../plan/nodes.js";
@@ -20,7 +21,8 @@ export function cached(plan: Plan, when: "now" | "lazily"): Plan {
     hint: "cache",
     comment: "a cache",
     async create({ session, name, inputSql: [sql], ...options }) {
-      await session.client.createView(name, sql as string, options);
+      // Spark shares one cache among equal plans, across sessions, so one table's end would uncache the others.
+      await session.client.createView(name, `SELECT * FROM (${sql}\n) WHERE '${randomUUID()}' IS NOT NULL`, options);
       try {
         await session.client.statement(`CACHE ${when === "now" ? "" : "LAZY "}TABLE ${name}`, options);
       } catch (error) {

@@ -30,31 +30,37 @@ const BLOCKED_BY = {
 
 /** Above this an expression reads better under its own name. */
 const MAX_INLINED_SIZE = 24;
+const MAX_CROWDED_SIZE = 48;
+/** A query with more CTEs than this is crowded. */
+const FEW_CTES = 12;
 
 export const sameOrder = (a: readonly SortKey[], b: readonly SortKey[]): boolean =>
   a.length === b.length &&
   a.every((key, index) => key.name === b[index]?.name && key.descending === b[index]?.descending);
 
-/** A computed column is written out in place of its name only if that copies nothing and hides nothing impure. */
-function canInline(layer: Layer, step: UnaryStep, expressions: readonly ExprNode[]): boolean {
+/**
+ * A computed column is written out in place of its name only if that hides nothing impure and copies nothing.
+ * In a `crowded` query a small pure one may be copied: Spark's analysis takes cubic time in the number of layers.
+ */
+function canInline(layer: Layer, step: UnaryStep, expressions: readonly ExprNode[], crowded: boolean): boolean {
   const used = new Set<string>();
   const isKept = (name: string): boolean =>
     step.kind !== "aggregate" &&
     !(step.kind === "project" && step.computed.has(name)) &&
     allFields(step).some((field) => field.name === name);
-  let fits = true;
-  for (const expression of expressions) {
+  return expressions.every((expression) => {
+    let [fits, size] = [true, expression.size];
     visitNodes(expression, (node) => {
-      if (node.kind !== "column") return;
-      const definition = layer.computed.get(node.name);
+      const definition = node.kind === "column" && layer.computed.get(node.name);
       if (!definition || definition.kind === "column") return;
-      const moves =
-        node === expression || (definition.traits === 0 && definition.size + expression.size <= MAX_INLINED_SIZE);
-      if (!moves || used.has(node.name) || isKept(node.name)) fits = false;
+      size += definition.size;
+      const isSmall = definition.traits === 0 && size <= (crowded ? MAX_CROWDED_SIZE : MAX_INLINED_SIZE);
+      const isCopy = used.has(node.name) || isKept(node.name);
+      fits &&= isCopy ? crowded && isSmall : node === expression || isSmall;
       used.add(node.name);
     });
-  }
-  return fits;
+    return fits;
+  });
 }
 
 /** HAVING names the layer's own columns, and Spark would take FROM's where both have one. */
@@ -64,7 +70,7 @@ function canBeHaving(layer: Layer): boolean {
   return layer.star !== undefined && !layer.groupBy?.subtotals && layer.columns.every(isClear);
 }
 
-export function canMerge(layer: Layer, step: UnaryStep): boolean {
+export function canMerge(layer: Layer, step: UnaryStep, ctes: number): boolean {
   const expressions = expressionsOf(step);
   const traits = expressions.reduce((all, node) => all | node.traits, 0);
   const rows = [
@@ -79,5 +85,5 @@ export function canMerge(layer: Layer, step: UnaryStep): boolean {
     return false;
   // Spark resolves a generator's columns against all of FROM, dropped ones too.
   if (step.kind === "generate") return layer.star?.length === layer.columns.length;
-  return canInline(layer, step, expressions);
+  return canInline(layer, step, expressions, ctes > FEW_CTES);
 }

@@ -192,10 +192,10 @@ describe.concurrent("expressions", () => {
   });
 
   test("traps 21 and 22: quotes, backslashes and variables stay text", async () => {
-    // biome-ignore lint/suspicious/noTemplateCurlyInString: Spark's variable syntax
     const values = {
       quote: "it's",
       regex: "\\d+\\",
+      // biome-ignore lint/suspicious/noTemplateCurlyInString: Spark's variable syntax
       variable: "cost ${spark:spark.master}",
       comment: "*/ -- '\n;",
       percent: "\\%\\_",

@@ -11,7 +11,8 @@ const dependent = (t, index) => t.mutate((c) => ({ [`v${index + 1}`]: c[`v${inde
 
 test("trap 24: 150 dependent mutates run on Spark", async () => {
   const start = spark.range(0, 1).rename({ v0: "id" });
-  expect(await repeat(start, 150, dependent).pull("v150")).toEqual([150]);
+  const [row] = await repeat(start, 150, dependent).collect();
+  expect(Object.values(row)).toEqual(Array.from({ length: 151 }, (_, index) => index));
   expect(await repeat(start, 150, (t) => t.mutate((c) => ({ v0: c.v0.add(1) }))).pull("v0")).toEqual([150]);
 });
 
@@ -22,7 +23,7 @@ test("trap 24: independent columns share one SELECT", async () => {
 });
 
 test("trap 24: long chains compile without recursion, to SQL that grows in step", () => {
-  expect(repeat(preview, 1000, dependent).showQuery().length).toBeLessThan(100_000);
+  expect(repeat(preview, 1000, dependent).showQuery().length).toBeLessThan(200_000);
   const mixed = repeat(preview, 5000, (t) =>
     t
       .filter((c) => c.v0.gt(0))
