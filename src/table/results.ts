@@ -27,6 +27,8 @@ export interface QuantilesOptions extends RunOptions {
   relativeError?: number;
 }
 
+type Described<R, S> = Description<Selected<R, S>, R[Selected<R, S> & keyof R]>[];
+
 const checked = (caller: string, options: RunOptions): RunOptions => checkOptions(caller, options, RUN_OPTION_NAMES);
 
 /** The calls that run a query and bring back its result. */
@@ -78,9 +80,9 @@ export class TableResults<R, G extends string> extends TablePartitions<R, G> {
   }
 
   /** Count, mean, sd, min and max of these columns, or of all: one entry a column, over the whole table. */
-  describe<const S extends readonly Selection<R>[]>(
-    ...columns: S | [...S, RunOptions]
-  ): Promise<Description<ColumnName<R>, R[S extends readonly [] ? keyof R : Selected<R, S> & keyof R]>[]>;
+  describe(options?: RunOptions): Promise<Description<ColumnName<R>, R[keyof R]>[]>;
+  describe<const S extends readonly Selection<R>[]>(...columns: S): Promise<Described<R, S>>;
+  describe<const S extends readonly Selection<R>[]>(...columns: [...S, RunOptions]): Promise<Described<R, S>>;
   async describe(...args: readonly unknown[]): Promise<Description[]> {
     const [selection, options] = splitOptions<RunOptions>(args);
     const fields = selectFields(planOf(this).fields, selection.length > 0 ? selection : everything(), "describe");

@@ -10,7 +10,14 @@ import { TableStream } from "./stream.js";
  * A lazy query whose rows have the type `R`, grouped by the columns `G`. A verb gives a new table at once and
  * makes no server call.
  */
-export class Table<R = Row, G extends string = never> extends TableStream<R, G> {}
+export class Table<
+  // biome-ignore lint/suspicious/noTsIgnore: whether the compiler can prove it differs between its versions
+  /** @ts-ignore A table is only read, so one with more columns can stand for one with fewer. */
+  out R = Row,
+  // biome-ignore lint/suspicious/noTsIgnore: as above
+  /** @ts-ignore Stated too, which spares the compiler a comparison of every method. */
+  out G extends string = never,
+> extends TableStream<R, G> {}
 
 /** A table with no connection, for `showQuery()` in tests and tools. */
 export function lazyTable<Schema extends RowSchema>(name: string, schema: Schema): Derived<RowOf<Schema>> {

@@ -1,6 +1,5 @@
 import type { ColumnName } from "../expr/selectors.js";
 import type { Columns, Condition, Problem } from "../expr/typing.js";
-import type { Except } from "./row-types.js";
 
 /** Key columns by name, `{ left: "right" }`, or a condition. */
 export type JoinKeys<R, S> = Shared<R, S> | readonly Shared<R, S>[] | { readonly [K in ColumnName<R>]?: ColumnName<S> };
@@ -67,23 +66,34 @@ type OrNull<Type, Sides> = Type extends Sides ? null : never;
 
 type KeyValue<Type, Left, Right> = Type extends "right" ? Right : Type extends "full" ? Left | Right : Left;
 
-type Sides<R, Rest, S, P, Suffix extends Suffixes, Type> = {
+/** The sets of names are parameters so that the compiler works each out once, not once for each column. */
+type Sides<
+  R,
+  S,
+  P,
+  Suffix extends Suffixes,
+  Type,
+  Left extends keyof R,
+  Right extends keyof S,
+  Taken = Left | Right,
+> = {
   [K in keyof R as K extends keyof P
     ? K
-    : K extends keyof Rest & string
-      ? Suffixed<K, Suffix[0], keyof R | keyof Rest>
+    : K extends Right
+      ? Suffixed<K & string, Suffix[0], Taken>
       : K]: K extends keyof P ? KeyValue<Type, R[K], S[P[K] & keyof S]> : R[K] | OrNull<Type, "right" | "full">;
 } & {
-  [K in keyof Rest as K extends keyof R & string ? Suffixed<K, Suffix[1], keyof R | keyof Rest> : K]:
-    | Rest[K]
+  [K in keyof S as K extends P[keyof P] ? never : K extends Left ? Suffixed<K & string, Suffix[1], Taken> : K]:
+    | S[K]
     | OrNull<Type, "left" | "full">;
 };
 
 export type Joined<R, S, By, Suffix extends Suffixes, Type> = Sides<
   R,
-  Except<S, Pairs<By>[keyof Pairs<By>]>,
   S,
   Pairs<By>,
   Suffix,
-  Type
+  Type,
+  keyof R,
+  Exclude<keyof S, Pairs<By>[keyof Pairs<By>]>
 >;

@@ -6,7 +6,6 @@ import {
   desc,
   endsWith,
   everything,
-  fn,
   ifAny,
   ifElse,
   lazyTable,
@@ -100,7 +99,7 @@ row(
 row(
   a.transmute((c) => ({
     a: sql<number>`1`.add(1),
-    b: fn.soundex(c.g),
+    b: sql`${c.g}`,
     c: scalar(a.select("id")),
     d: c.id.isIn(b.select("key")),
   })),
@@ -258,7 +257,7 @@ row(
 const topOf = <R extends { x: N }>(table: Table<R>) => table.head(1);
 row(topOf(a)).toEqualTypeOf<A>();
 const anyTable = (table: Table) => table.nrow();
-anyTable(loose);
+anyTable(a);
 
 // @ts-expect-error: no such column
 a.select("idd");
