@@ -1,6 +1,6 @@
 import type { SparkClient } from "../../connect/client.js";
 
-const SECRET_NAME = /password|passwd|pwd|secret|token|credential|access[._]?key/i;
+const SECRET_NAME = /password|passwd|pwd|secret|token|credential|jaas|access[._]?key/i;
 const IN_URL = [
   /(?:password|passwd|pwd|secret|token)\w*=(\{[^}]*\}|[^;&]+)/gi,
   /\/\/[^/:@]*:([^/]+)@/g,

@@ -36,14 +36,12 @@ export async function writeFiles(
   checkOptions(options, format === "csv" ? { ...FILE_WRITE, ...CSV_WRITE } : FILE_WRITE, call);
   requireColumns(asList(options.partitionBy), namesOf(plan.fields), `${call}: the table`);
   const { client } = session;
-  const location =
-    given ??
-    Object.entries(options.options ?? {})
-      .find(([name]) => name.toLowerCase() === "path")?.[1]
-      .toString();
+  const location = given ?? Object.entries(toSparkOptions(options.options)).find(isPath)?.[1];
   const path =
     location === undefined && call === "write.format()" ? undefined : clusterPath(client, location as string, call);
   const { compression, maxRecordsPerFile, mode, partitionBy } = options;
+  // A lone null would make a blank line, which readers skip.
+  const nullValue = options.nullValue ?? (plan.fields.length - asList(partitionBy).length === 1 ? "NA" : "");
   await withSql(session, plan, options, async (sql, cluster) => {
     if (mode === "overwrite" && path !== undefined) {
       if (client.isLocal) refuseOwnFolders(path);
@@ -57,13 +55,21 @@ export async function writeFiles(
       mode,
       partitionBy,
       options: withoutPath(
-        toSparkOptions(formatOptions(format, options), { compression, maxRecordsPerFile }, options.options),
+        toSparkOptions(
+          formatOptions(format, { ...options, nullValue }),
+          { compression, maxRecordsPerFile },
+          options.options,
+        ),
       ),
     });
   });
 }
 
-function asCsvCells(sql: string, fields: readonly Field[], { escapeFormulas = false, partitionBy }: Options): string {
+export function asCsvCells(
+  sql: string,
+  fields: readonly Field[],
+  { escapeFormulas = false, partitionBy }: Options,
+): string {
   const cells = fields.map((field) => {
     if (asList(partitionBy).includes(field.name)) return quoteName(field.name);
     return `${csvCellSql(field, escapeFormulas)} AS ${quoteName(escapeFormulas ? defuseFormula(field.name) : field.name)}`;
@@ -71,10 +77,12 @@ function asCsvCells(sql: string, fields: readonly Field[], { escapeFormulas = fa
   return `SELECT ${cells.join(", ")} FROM (\n${sql}\n)`;
 }
 
-const withoutPath = (options: Record<string, string>): Record<string, string> =>
-  Object.fromEntries(Object.entries(options).filter(([name]) => name.toLowerCase() !== "path"));
+const isPath = ([name]: [string, string]): boolean => name.toLowerCase() === "path";
 
-function formatOptions(format: string, { delimiter, header, nullValue }: Options): Record<string, string> {
+const withoutPath = (options: Record<string, string>): Record<string, string> =>
+  Object.fromEntries(Object.entries(options).filter((entry) => !isPath(entry)));
+
+export function formatOptions(format: string, { delimiter, header, nullValue }: Options): Record<string, string> {
   if (format === "json") return toSparkOptions(TIME_FORMATS, { ignoreNullFields: false });
   return format === "csv"
     ? toSparkOptions(CSV_WRITE_DEFAULTS, { sep: delimiter?.replaceAll("\\", "\\\\"), header, nullValue })
