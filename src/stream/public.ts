@@ -1,1 +1,8 @@
-export {};
+export type { Duration } from "./duration.js";
+export type { TimeWindow } from "./event-time.js";
+export type { KafkaConnection, MicroBatch, OutputMode, SinkOptions, Trigger } from "./option-types.js";
+export type { StreamProgress } from "./progress.js";
+export type { StreamQuery, StreamStatus } from "./query.js";
+export type { StreamReader } from "./reader.js";
+export type { Streams } from "./streams.js";
+export type { StreamWriter } from "./writer.js";

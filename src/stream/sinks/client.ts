@@ -1,0 +1,79 @@
+import { Scope } from "../../connect/scope.js";
+import { SparkverbError } from "../../errors.js";
+import { checkOptions } from "../../io/options.js";
+import { limitNode } from "../../plan/nodes.js";
+import { collectRows, rowBatches } from "../../session/collect.js";
+import type { Row } from "../../types/spark-type.js";
+import type { BatchSinkOptions, ConsoleSinkOptions, MicroBatch } from "../option-types.js";
+import { BATCH_SINK, CONSOLE_SINK } from "../options.js";
+import type { StreamQuery } from "../query.js";
+import { type Offer, startHandoff } from "./handoff.js";
+import type { Outflow } from "./start.js";
+
+async function* partsOf(
+  arrays: AsyncIterable<Row[]>,
+  { id, rowCount }: Offer,
+  maxRows: number,
+): AsyncGenerator<MicroBatch<Row>> {
+  let [rows, left] = [[] as Row[], rowCount];
+  for await (const array of arrays) {
+    for (const row of array) {
+      rows.push(row);
+      if (--left > 0 && rows.length < maxRows) continue;
+      yield { id, rows, last: left === 0 };
+      rows = [];
+    }
+  }
+  if (left === 0) return;
+  throw new SparkverbError(
+    "INCOMPLETE_RESULT",
+    `Micro-batch ${id} had ${rowCount} rows, but ${rowCount - left} arrived. It is not committed: start again from the checkpoint.`,
+  );
+}
+
+/** A query that is stopped from elsewhere takes the view of its waiting batch with it. */
+async function wasWithdrawn(error: unknown, query: StreamQuery): Promise<boolean> {
+  const isMissing = error instanceof SparkverbError && error.errorClass === "TABLE_OR_VIEW_NOT_FOUND";
+  return isMissing && !(await query.status()).isActive;
+}
+
+export async function* toBatches(outflow: Outflow, given: BatchSinkOptions): AsyncGenerator<MicroBatch<Row>, void> {
+  checkOptions(given, BATCH_SINK, `${outflow.caller}()`);
+  const scope = new Scope(given);
+  const { signal } = scope;
+  try {
+    const { query, offers } = await startHandoff(outflow, { ...given, signal, timeout: undefined });
+    for await (const offer of offers(signal)) {
+      try {
+        yield* partsOf(rowBatches(outflow.session, offer.plan, { signal }), offer, given.maxRows ?? 10_000);
+      } catch (error) {
+        if (!(await wasWithdrawn(error, query))) throw error;
+      }
+    }
+  } catch (error) {
+    throw signal.aborted ? signal.reason : error;
+  } finally {
+    scope.end();
+  }
+}
+
+/** Spark's own console sink prints on the server, where a client cannot see it. */
+export async function toConsole(outflow: Outflow, given: ConsoleSinkOptions): Promise<StreamQuery> {
+  checkOptions(given, CONSOLE_SINK, `${outflow.caller}()`);
+  const { session } = outflow;
+  const { query, offers } = await startHandoff(outflow, given);
+  const print = async (): Promise<void> => {
+    for await (const { id, rowCount, plan } of offers(new AbortController().signal)) {
+      try {
+        const rows = await collectRows(session, limitNode(plan, given.rows ?? 20));
+        console.log(`Batch ${id}: ${rowCount} ${rowCount === 1 ? "row" : "rows"}`);
+        console.table(rows);
+      } catch (error) {
+        if (!(await wasWithdrawn(error, query))) throw error;
+      }
+    }
+  };
+  // Nobody awaits the printing, and it must not end without a word.
+  print().catch((error: unknown) => session.isClosed || console.error(`sparkverb: ${(error as Error).message}`));
+  return query;
+}

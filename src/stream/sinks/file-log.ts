@@ -1,0 +1,30 @@
+import { SparkverbError } from "../../errors.js";
+import type { Cluster } from "../../io/cluster/cluster.js";
+import { escapeGlob, filesUnder } from "../../io/cluster/paths.js";
+
+/**
+ * A file sink lists its files by batch number in `_spark_metadata`, and readers see only those. So a query that starts
+ * from batch 0 in a used folder would skip its first batches as done, or hide the files that were there.
+ */
+export async function refuseUsedFolder(
+  cluster: Cluster,
+  folder: string,
+  checkpoint: string,
+  target: string,
+): Promise<void> {
+  const hasEntries = async (parent: string, log: string): Promise<boolean> =>
+    (await filesUnder(cluster, `${escapeGlob(parent)}/${log}/[0-9]*`)) !== undefined;
+  if (await hasEntries(checkpoint, "offsets")) return;
+  if (await hasEntries(folder, "_spark_metadata")) {
+    throw new SparkverbError(
+      "FILE_EXISTS",
+      `A query with another checkpoint has written to ${target}, and Spark would drop this one's first micro-batches as repeats. Pass that query's checkpoint to resume it, or write somewhere new.`,
+    );
+  }
+  if ((await filesUnder(cluster, escapeGlob(folder)))?.length) {
+    throw new SparkverbError(
+      "FILE_EXISTS",
+      `There are files in ${target} that no stream wrote, and Spark's readers would no longer see them. Write somewhere new.`,
+    );
+  }
+}

@@ -1,0 +1,129 @@
+import { sqlRelation } from "../../connect/messages.js";
+import { SparkverbError } from "../../errors.js";
+import { findField } from "../../expr/columns.js";
+import type { Cluster } from "../../io/cluster/cluster.js";
+import { clusterPath } from "../../io/cluster/paths.js";
+import { hideSecrets } from "../../io/cluster/secrets.js";
+import { asList, runOptions, toSparkOptions } from "../../io/options.js";
+import type { Plan } from "../../plan/plan.js";
+import type { Session } from "../../session/session.js";
+import { checkPlan } from "../check-plan.js";
+import { intervalText, milliseconds } from "../duration.js";
+import { explainRefusal } from "../explain.js";
+import type { FormatSinkOptions, Trigger } from "../option-types.js";
+import { pinOf, StreamQuery } from "../query.js";
+import { Streams } from "../streams.js";
+
+/** A stream on its way to a sink. */
+export interface Outflow {
+  readonly session: Session;
+  readonly plan: Plan;
+  /** The user's call, such as "writeStream.csv". */
+  readonly caller: string;
+}
+
+export interface Sink {
+  format?: string | undefined;
+  options?: Record<string, string>;
+  sinkDestination?: { case: "path" | "tableName"; value: string } | undefined;
+  /** A serialised JVM function that takes each micro-batch. */
+  foreachBatch?: Uint8Array;
+  /** What the sink reads in place of the plan's own SQL. */
+  sql?: string;
+}
+
+/** Settles a sink, once the plan has been checked and its views exist. */
+type SinkMaker = (cluster: Cluster, sql: string, checkpoint: string | undefined) => Sink | Promise<Sink>;
+
+function triggerOf(caller: string, trigger: Trigger | undefined) {
+  if (trigger === undefined) return { case: undefined };
+  if ("availableNow" in trigger) return { case: "availableNow", value: true } as const;
+  const isInterval = "interval" in trigger;
+  const length = isInterval
+    ? milliseconds(caller, "trigger.interval", trigger.interval, 0)
+    : milliseconds(caller, "trigger.continuous", trigger.continuous);
+  return {
+    case: isInterval ? "processingTimeInterval" : "continuousCheckpointInterval",
+    value: intervalText(length),
+  } as const;
+}
+
+const watched = new WeakSet<Session>();
+
+/** Spark keeps a session that has queries for as long as they run, whether or not its client has left. */
+function stopOnClose(session: Session): void {
+  if (watched.has(session)) return;
+  watched.add(session);
+  session.onClose(async () => {
+    const isOurs = ({ runId }: StreamQuery): boolean => session.pinned.has(pinOf(runId));
+    if (![...session.pinned.keys()].some((key) => key.startsWith(pinOf("")))) return;
+    const running = await new Streams(session).list({ timeout: 10_000 });
+    await Promise.allSettled(running.filter(isOurs).map((query) => query.stop()));
+  });
+}
+
+function explainStart(error: unknown, { session, caller }: Outflow, format: string | undefined): unknown {
+  if (!(error instanceof SparkverbError) || !/checkpointLocation.? must be specified/i.test(error.message)) {
+    return explainRefusal(error, session.client, format);
+  }
+  const message = `${caller}() needs the option checkpoint: a folder in which the query records how far it is.`;
+  return new SparkverbError("INVALID_ARGUMENT", message, { cause: error });
+}
+
+/** Starts a query. `given` has been checked. */
+export async function startQuery(
+  outflow: Outflow,
+  given: FormatSinkOptions & { appendsOnly?: boolean },
+  makeSink: SinkMaker,
+): Promise<StreamQuery> {
+  const { session, plan, caller } = outflow;
+  const { client } = session;
+  const { outputMode = "append", name: queryName = "", appendsOnly = false } = given;
+  const trigger = triggerOf(caller, given.trigger);
+  const isContinuous = trigger.case === "continuousCheckpointInterval";
+  checkPlan(plan, `${caller}()`, { mode: outputMode, appendsOnly, isContinuous });
+  const partitioningColumnNames = asList(given.partitionBy).map((name) => findField(plan.fields, name, caller).name);
+  const checkpoint = given.checkpoint && clusterPath(client, given.checkpoint, `${caller}()`);
+  const { signal, timeout, ...uninterrupted } = runOptions(given);
+  const run = { ...uninterrupted, signal, timeout };
+  stopOnClose(session);
+  return await session.run(plan, run, async (planSql) => {
+    const {
+      sql = planSql,
+      format,
+      sinkDestination,
+      foreachBatch: payload,
+      ...sink
+    } = await makeSink({ client, run }, planSql, checkpoint);
+    const options = toSparkOptions(sink.options, given.options, { checkpointLocation: checkpoint });
+    hideSecrets(client, options);
+    const value = {
+      ...{
+        input: sqlRelation(sql),
+        format: format ?? "",
+        options,
+        partitioningColumnNames,
+        trigger,
+        outputMode,
+        queryName,
+      },
+      ...(sinkDestination && { sinkDestination }),
+      ...(payload && { foreachBatch: { function: { case: "scalaFunction", value: { payload } } as const } }),
+    };
+    const abortedBy = (): SparkverbError =>
+      new SparkverbError("ABORTED", "The call was aborted.", { cause: signal?.reason });
+    if (signal?.aborted) throw abortedBy();
+    // A start that was cut short could leave a query running that nobody holds, so it is finished and then undone.
+    const responses = await client
+      .command({ commandType: { case: "writeStreamOperationStart", value } }, uninterrupted)
+      .catch((error: unknown) => Promise.reject(explainStart(error, outflow, format)));
+    const [started] = responses.flatMap(({ responseType }) =>
+      responseType.case === "writeStreamOperationStartResult" ? responseType.value : [],
+    );
+    const query = new StreamQuery(session, { id: started?.queryId, name: started?.name });
+    session.pinned.set(pinOf(query.runId), plan);
+    if (!signal?.aborted) return query;
+    await query.stop();
+    throw abortedBy();
+  });
+}
