@@ -50,13 +50,7 @@ export async function readFiles(
   const sparkFormat = format === "avro" ? AVRO_FORMAT : format;
   try {
     const paths = asIs && given === undefined ? [] : await readablePaths(cluster, given as Types.Paths, call);
-    const what = [
-      format,
-      ...[given ?? []]
-        .flat()
-        .slice(0, 3)
-        .map((path) => String(path).replace(/\/\/[^/]*@|\?\w+=.*/g, "//…")),
-    ].join(" ");
+    const what = describe(format, given);
     const define = (readable: Readable): Promise<Plan> =>
       viewOver(session, cluster, readable, format, what, options.schema);
     if (format === "csv" && !asIs)
@@ -81,6 +75,15 @@ export async function readFiles(
   } catch (error) {
     throw explainMissing(explainFormat(error, sparkFormat), given ?? [], client);
   }
+}
+
+/** A source as comments and messages name it: its first paths, less any login or signature in them. */
+function describe(format: string, paths: Types.Paths = []): string {
+  const shown = [paths]
+    .flat()
+    .slice(0, 3)
+    .map((path) => String(path).replace(/(?<=\/\/)[^/]*:[^/]*@|\?\w+=.*/g, ""));
+  return [format, ...shown].join(" ");
 }
 
 export async function readJdbc(session: Session, options: Types.JdbcReadOptions<RowSchema>): Promise<Plan> {

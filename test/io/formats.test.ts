@@ -1,5 +1,7 @@
+import { execFile } from "node:child_process";
 import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { tableFromIPC } from "apache-arrow";
 import { parquetWriteBuffer } from "hyparquet-writer";
@@ -7,6 +9,7 @@ import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { sql } from "../../src/index.js";
 import { typeToSql } from "../../src/types/ddl.js";
+import { pysparkPython } from "../support/pyspark.js";
 import { fixturePath, tempDir, testSpark } from "../support/spark.js";
 import { everyType, fileOf, folderOf, NO_CODEGEN, printed, refuses } from "./support.js";
 
@@ -64,7 +67,7 @@ describe("every type that a format can hold comes back", async () => {
   });
 
   test("a variant, through a local Parquet file", async ({ skip }) => {
-    if (spark.version < "4.1") skip();
+    if (spark.version < "4") skip();
     const path = fresh("v.parquet");
     await (await spark.sql(`SELECT parse_json('{"a":[1,"x",null]}') AS v`)).collectToFile(path);
     expect(await (await spark.copyFileTo(path)).collect()).toEqual([{ v: { a: [1, "x", null] } }]);
@@ -173,6 +176,39 @@ describe("Parquet", () => {
   });
 });
 
+test("files from pyarrow: Brotli, compressed Feather, and types that Spark never writes", async () => {
+  const folder = tempDir();
+  const script = `
+import datetime, pyarrow as pa, pyarrow.feather as feather, pyarrow.parquet as parquet
+rows = 40000
+table = pa.table({
+  "id": pa.array(range(rows), pa.uint32()),
+  "large": pa.array([4294967295] * rows, pa.uint32()),
+  "small": pa.array([255] * rows, pa.uint8()),
+  "word": pa.array(["\\ufeffa", None] * (rows // 2)).dictionary_encode(),
+  "at": pa.array([1500] * rows, pa.timestamp("ms", "UTC")),
+})
+parquet.write_table(table, "brotli.parquet", compression="brotli", row_group_size=15000)
+parquet.write_table(table, "lz4.parquet", compression="lz4")
+feather.write_feather(table, "lz4.feather", compression="lz4")
+feather.write_feather(table, "zstd.feather", compression="zstd")
+parquet.write_table(pa.table({"t": [datetime.time(9, 30, 0, 500)], "u": pa.array([2**64 - 1], pa.uint64())}), "odd.parquet")
+assert feather.read_table("ours.arrow")["id"].to_pylist() == parquet.read_table("ours.parquet")["id"].to_pylist() == [0, 1, 2]`;
+  for (const name of ["ours.arrow", "ours.parquet"]) await spark.range(0, 3).collectToFile(join(folder, name));
+  await promisify(execFile)(await pysparkPython(), ["-c", script], { cwd: folder });
+  for (const name of ["brotli.parquet", "lz4.parquet", "lz4.feather", "zstd.feather"]) {
+    const rows = await (await spark.copyFileTo(join(folder, name))).collect();
+    expect([rows.length, rows.at(-2)]).toEqual([
+      40_000,
+      { id: 39_998, large: 4294967295, small: 255, word: "\uFEFFa", at: new Date(1500) },
+    ]);
+  }
+  const schema = z.object({ t: z.string(), u: z.bigint() });
+  expect(await (await spark.copyFileTo(join(folder, "odd.parquet"), { schema })).collect()).toEqual([
+    { t: "09:30:00.0005", u: 2n ** 64n - 1n },
+  ]);
+}, 600_000);
+
 describe("paths", () => {
   test("trap 52: an error says whose disk was searched", async () => {
     await refuses(spark.read.csv("./fixtures/data/iris.csv"), "FILE_NOT_FOUND", /This machine has .*copyFileTo/);
@@ -189,6 +225,14 @@ describe("paths", () => {
     expect(readFileSync(partsOf(folder)[0], "utf8")).toBe('=x,f,q,n,none\n a ,=1+1,"q""",-1,\n');
     await table.collectToFile(file, { escapeFormulas: true });
     expect(readFileSync(file, "utf8")).toBe(`'=x,f,q,n,none\n" a ",'=1+1,"q""",-1,\n`);
+  });
+
+  test("a lone null is not written as a blank line", async () => {
+    const table = await spark.copyTo([{ x: 1 }, { x: null }]);
+    const [folder, file] = [fresh(), fresh("one.csv")];
+    await Promise.all([table.write.csv(folder), table.collectToFile(file)]);
+    for (const path of [partsOf(folder)[0], file])
+      expect(await (await spark.copyFileTo(path)).pull("x")).toEqual([1, null]);
   });
 
   test("trap 54: overwriting is asked for, and refused where the query reads", async () => {

@@ -85,6 +85,10 @@ describe.each(Object.entries(ROUTES))("%s", (_, read) => {
         ["1,234.5", "\u22122.5"],
         [1234.5, -2.5],
       ],
+      owed: [
+        ["(1,234.50)", "2.5-"],
+        [-1234.5, -2.5],
+      ],
       ok: [
         ["TRUE", "false"],
         [true, false],
@@ -221,6 +225,11 @@ describe("files on the cluster", () => {
       { x: "2", year: 2020 },
     ]);
     expect(await (await spark.read.csv(join(folder, "year=202[0]", "*.csv"))).pull("x")).toEqual([1, 2]);
+  });
+
+  test("a row that repeats the header is data, as it is on the client", async () => {
+    const path = fileOf("words.csv", "word,kind\nword,kind\n,\nother,noun\n");
+    for (const read of Object.values(ROUTES)) expect(await (await read(path)).pull("word")).toEqual(["word", "other"]);
   });
 
   test("a large file splits across tasks, with quotes and a title too", async () => {

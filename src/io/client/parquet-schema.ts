@@ -34,7 +34,10 @@ function listOf([element, convert]: Typed): Typed {
 function typeOf(node: SchemaTree): Typed {
   const { element, children } = node;
   const annotation = element.logical_type?.type ?? element.converted_type;
-  if (annotation === "VARIANT") return [{ kind: "variant" }];
+  if (annotation === "VARIANT" || isBareVariant(children)) {
+    element.logical_type = { type: "VARIANT" };
+    return [{ kind: "variant" }];
+  }
   const annotated = { ...element };
   delete element.converted_type;
   delete element.logical_type;
@@ -72,6 +75,14 @@ function typeOf(node: SchemaTree): Typed {
   };
   if (typeToSql(type) !== typeToSql(STORED_VECTOR)) return [type, convertStruct];
   return [{ kind: "vector" }, (group: Row) => denseVector(convertStruct(group) as never)];
+}
+
+/** Spark 4.0 and collectToFile write a variant's two parts with no annotation. */
+function isBareVariant(children: readonly SchemaTree[]): boolean {
+  const parts = children.map(
+    ({ element }) => `${element.repetition_type} ${element.converted_type ?? element.type} ${element.name}`,
+  );
+  return parts.join() === "REQUIRED BYTE_ARRAY value,REQUIRED BYTE_ARRAY metadata";
 }
 
 /** How Spark stores an ML vector, dense or sparse. */

@@ -7,7 +7,8 @@ import { decodeLz4Frame } from "./lz4.js";
 
 const CODECS = [
   [CompressionType.LZ4_FRAME, decodeLz4Frame],
-  [CompressionType.ZSTD, (bytes: Uint8Array): Uint8Array => decompressZstd(bytes)],
+  // Copied, since Arrow needs its buffers aligned.
+  [CompressionType.ZSTD, (bytes: Uint8Array): Uint8Array => new Uint8Array(decompressZstd(bytes))],
 ] as const;
 
 /** Opens an Arrow stream or file for as long as `use` runs. Even an empty one has a batch, for its columns. */

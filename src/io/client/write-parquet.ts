@@ -16,10 +16,9 @@ export async function* parquetBytes(
   batches: AsyncIterable<RecordBatch>,
   fields: readonly Field[],
 ): AsyncGenerator<Uint8Array> {
-  const variants: SchemaElement[] = [];
   const schema = [
     { name: "root", num_children: fields.length },
-    ...fields.flatMap(({ name, type }) => elements(name, type, variants)),
+    ...fields.flatMap(({ name, type }) => elements(name, type)),
   ];
   // Spark knows a vector or a variant by this note.
   const kvMetadata = [{ key: "org.apache.spark.sql.parquet.row.metadata", value: fieldsToJson(fields) }];
@@ -48,8 +47,7 @@ export async function* parquetBytes(
     if (rows >= GROUP_ROWS || bytes >= GROUP_BYTES) yield await writeGroup();
   }
   yield await writeGroup();
-  // Marked only now: the writer would otherwise encode the variants' bytes a second time.
-  for (const variant of variants) variant.logical_type = { type: "VARIANT", specification_version: 1 };
+
   await parquet.finish();
   yield drain();
 }
@@ -75,32 +73,34 @@ const LEAVES: Partial<Record<SparkType["kind"], Partial<SchemaElement>>> = {
   timestamp_ntz: timestamp(false),
 };
 
-function elements(name: string, type: SparkType, variants: SchemaElement[], required = false): SchemaElement[] {
+function elements(name: string, type: SparkType, required = false): SchemaElement[] {
   const base: SchemaElement = { name, repetition_type: required ? "REQUIRED" : "OPTIONAL" };
   switch (type.kind) {
     case "array":
       return [
         { ...base, converted_type: "LIST", num_children: 1 },
         { name: "list", repetition_type: "REPEATED", num_children: 1 },
-        ...elements("element", type.element, variants),
+        ...elements("element", type.element),
       ];
     case "map":
       return [
         { ...base, converted_type: "MAP", num_children: 1 },
         { name: "key_value", repetition_type: "REPEATED", num_children: 2 },
-        ...elements("key", type.key, variants, true),
-        ...elements("value", type.value, variants),
+        ...elements("key", type.key, true),
+        ...elements("value", type.value),
       ];
     case "struct":
       return [
         { ...base, num_children: type.fields.length },
-        ...type.fields.flatMap((field) => elements(field.name, field.type, variants)),
+        ...type.fields.flatMap((field) => elements(field.name, field.type)),
       ];
     case "vector":
-      return elements(name, STORED_VECTOR, variants, required);
+      return elements(name, STORED_VECTOR, required);
     case "variant":
-      variants.push(Object.assign(base, { num_children: 2 }));
-      return [base, ...["value", "metadata"].flatMap((part) => elements(part, { kind: "binary" }, variants, true))];
+      return [
+        { ...base, num_children: 2 },
+        ...["value", "metadata"].flatMap((part) => elements(part, { kind: "binary" }, true)),
+      ];
     case "decimal": {
       const stored =
         type.precision <= 18

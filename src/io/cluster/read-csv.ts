@@ -8,7 +8,7 @@ import { type CsvLayout, sampleRecords, sniffCsv } from "../text/csv-layout.js";
 import { type CsvOptions, CsvScan, wrongWidth } from "../text/csv-rows.js";
 import { isWide, malformed } from "../text/encoding.js";
 import { narrow } from "../text/shapes.js";
-import { type DataSource, queryRows, type Readable, withView } from "./cluster.js";
+import { type Cluster, type DataSource, queryRows, type Readable, withView } from "./cluster.js";
 import { cellName, kindSql, profileSql, quoteChecks, RAW, type Totals } from "./csv-sql.js";
 import { clusterFile, findLine, linesOf, sampleFiles, type TextFiles } from "./lines.js";
 import { showUri } from "./paths.js";
@@ -45,26 +45,72 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
   await allowEncoding(cluster, survey.encoding);
   const multiLine = isWide(survey.encoding) || Boolean(survey.found.opens);
   const cells = layout.names.map((_, index) => cellName(index));
-  const source = (strict: boolean): DataSource => ({
+  const source = (strict: boolean, header: boolean): DataSource => ({
     format: "csv",
     paths,
     schema: [...cells, ...(strict ? [] : [RAW])].map((cell) => `${cell} STRING`).join(", "),
     options: toSparkOptions(files.listing, dialectOptions(layout), {
       encoding: survey.encoding,
       multiLine,
-      header: strict && layout.header !== undefined,
+      header,
       mode: strict ? "FAILFAST" : "PERMISSIVE",
       columnNameOfCorruptRecord: RAW,
     }),
   });
 
   const kind = kindSql(layout, options);
-  const [[totals], fields] = (await withView(cluster, source(false), (view) =>
+  const [[totals], fields] = (await withView(cluster, source(false, false), (view) =>
     Promise.all([
       queryRows(cluster, profileSql(view, kind, scan)),
       cluster.client.schema(`SELECT * FROM ${view}`, cluster.run),
     ]),
   )) as [[Totals], Field[]];
+  await refuseMalformed(cluster, totals, layout, name, multiLine, recheck);
+  // With nothing to pass over but each file's first line, Spark needs no filter and parses only the columns in use.
+  const strict = totals.skipped === 0;
+  const headerIsFirst =
+    layout.header !== undefined && layout.preamble.every((record) => record === layout.header || !record.raw.trim());
+  for (const [at, profile] of scan.profiles.entries()) {
+    profile.readings &= totals.readings[at] ?? -1;
+    if (headerIsFirst && totals.repeatsHeader) {
+      profile.readings = narrow(profile.readings, layout.header?.cells[at] ?? null, scan.nulls.typed);
+    }
+  }
+  if (totals.misfit) await recheck(totals.misfit);
+  const unfit = scan.profiles.find(({ readings, declared }) => misfits(readings, declared));
+  if (unfit) {
+    throw new SparkverbError(
+      "MALFORMED_FILE",
+      `The files of ${paths.join(", ")} write column ${showValue(unfit.name)} in ways that disagree. Read them apart.`,
+    );
+  }
+
+  const columns = decideColumns(scan.columns(), name, layout.delimiter);
+  const fromFolders = fields.slice(cells.length + 1).filter((field) => !layout.names.includes(field.name));
+  const select = [
+    ...columns.map((column, at) => `${convertSql(cellName(at), column, scan.nulls)} AS ${quoteName(column.name)}`),
+    ...fromFolders.map((field) => quoteName(field.name)),
+  ].join(", ");
+  const filter = strict
+    ? ""
+    : ` WHERE CASE ${kind} WHEN 'data' THEN true WHEN 'header' THEN ${headerIsFirst} WHEN 'wrong' THEN raise_error('The file has changed. Malformed row: ' || ${RAW}) ELSE false END`;
+  return {
+    fields: [...columns.map(({ field }) => field), ...fromFolders],
+    create: (target, now) =>
+      withView(now, source(strict, headerIsFirst), (view) =>
+        now.client.createView(target, `SELECT ${select} FROM ${view}${filter}`, now.run),
+      ),
+  };
+}
+
+async function refuseMalformed(
+  cluster: Cluster,
+  totals: Totals,
+  layout: CsvLayout,
+  name: string,
+  multiLine: boolean,
+  recheck: (uri: string) => Promise<void>,
+): Promise<void> {
   if (totals.otherHeader) {
     const header = showValue(layout.header?.raw.trim());
     throw new SparkverbError(
@@ -76,42 +122,11 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
     const { uri, text } = totals.wrong;
     const line = multiLine ? undefined : await findLine(cluster, uri, text);
     if (line === undefined) await recheck(uri);
-    const problem = wrongWidth(text, cells.length, layout.delimiter);
+    const problem = wrongWidth(text, layout.names.length, layout.delimiter);
     throw line
       ? malformed(showUri(uri), line, problem)
       : new SparkverbError("MALFORMED_FILE", `${showUri(uri)}: ${problem}`);
   }
-  // With nothing to pass over but each file's first line, Spark needs no filter and parses only the columns in use.
-  const strict = totals.skipped === 0;
-  for (const [at, profile] of scan.profiles.entries()) {
-    profile.readings &= totals.readings[at] ?? -1;
-    if (strict && totals.repeatsHeader)
-      profile.readings = narrow(profile.readings, layout.header?.cells[at] ?? null, scan.nulls.typed);
-  }
-  if (totals.misfit) await recheck(totals.misfit);
-  const unfit = scan.profiles.find(({ readings, declared }) => misfits(readings, declared));
-  if (unfit)
-    throw new SparkverbError(
-      "MALFORMED_FILE",
-      `The files of ${paths.join(", ")} write column ${showValue(unfit.name)} in ways that disagree. Read them apart.`,
-    );
-
-  const columns = decideColumns(scan.columns(), name, layout.delimiter);
-  const fromFolders = fields.slice(cells.length + 1).filter((field) => !layout.names.includes(field.name));
-  const select = [
-    ...columns.map((column, at) => `${convertSql(cellName(at), column, scan.nulls)} AS ${quoteName(column.name)}`),
-    ...fromFolders.map((field) => quoteName(field.name)),
-  ].join(", ");
-  const filter = strict
-    ? ""
-    : ` WHERE CASE ${kind} WHEN 'data' THEN true WHEN 'wrong' THEN raise_error('The file has changed. Malformed row: ' || ${RAW}) ELSE false END`;
-  return {
-    fields: [...columns.map(({ field }) => field), ...fromFolders],
-    create: (target, now) =>
-      withView(now, source(strict), (view) =>
-        now.client.createView(target, `SELECT ${select} FROM ${view}${filter}`, now.run),
-      ),
-  };
 }
 
 function dialectOptions({ delimiter, quote, escape: escapeWith, padded, comment }: CsvLayout): Record<string, string> {

@@ -70,8 +70,9 @@ export function convertSql(cell: string, column: TextColumn, nulls: NullMarkers)
 const GAPS = " \u00A0\u202F'\u2019";
 
 function numberSql(text: string, reading: number): string {
-  if (reading === R.groupedPoint) return `translate(${text}, ${quoteString(`\u2212,${GAPS}`)}, '-')`;
-  if (reading === R.comma) return `translate(${text}, ${quoteString(`\u2212,.${GAPS}`)}, '-.')`;
+  const signFirst = replace(text, "^(.*\\d)- *$", "-$1");
+  if (reading === R.groupedPoint) return `translate(${signFirst}, ${quoteString(`(\u2212),${GAPS}`)}, '--')`;
+  if (reading === R.comma) return `translate(${signFirst}, ${quoteString(`\u2212,.${GAPS}`)}, '-.')`;
   return text;
 }
 

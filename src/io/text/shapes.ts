@@ -96,6 +96,7 @@ function dateShapes(day: string, readings: number, time = TIME): [string, number
 const WHOLE = R.safeInteger | NUMBERS | R.digits;
 const EXPONENT = raw`[eE](-\d{1,3}|\+?([0-2]?\d{1,2}|30[0-8]))`;
 const SIGN = raw`[+\u2212-]?`;
+const AMOUNT = raw`(0|[1-9]\d*|[1-9]\d{0,2}(,\d{3})+)\.\d\d?`;
 const GAP = raw` \u00A0\u202F'\u2019`;
 
 /** The first shape that matches a cell gives its readings, so a shape has all those of any later one that overlaps it. */
@@ -114,6 +115,9 @@ const TABLE: readonly [pattern: string, readings: number][] = [
   [raw`${SIGN}[1-9]\d{0,2}([${GAP}]\d{3}){1,2}|\u2212[1-9]\d{0,14}`, R.groupedPoint | R.comma],
   [raw`${SIGN}([1-9]\d{0,2}(,\d{3}){1,4}|([1-9]\d{0,2}([,${GAP}]\d{3}){1,4}|0|[1-9]\d*)\.\d+)`, R.groupedPoint],
   [raw`${SIGN}([1-9]\d{0,2}(\.\d{3}){2}|([1-9]\d{0,2}([.${GAP}]\d{3}){1,4}|0|[1-9]\d*),\d+(${EXPONENT})?)`, R.comma],
+  // Accountants' negatives. Only with decimals: (1) is a footnote, and (1,2) a pair.
+  [raw`\(${AMOUNT}\)|${AMOUNT}-`, R.groupedPoint],
+  [raw`(0|[1-9]\d*|[1-9]\d{0,2}(\.\d{3})+),\d\d?-`, R.comma],
   [raw`[+-]?\d+(\.\d*)?(${EXPONENT})?`, R.digits],
   [anyCase("true|false"), R.boolean | R.flag],
   ["NO", R.flag | R.code],
@@ -129,7 +133,7 @@ const TABLE: readonly [pattern: string, readings: number][] = [
 ];
 
 const SHAPES: readonly Shape[] = TABLE.map(([source, readings]) => {
-  const pattern = ` *(?:${source.replaceAll("(", "(?:")}) *`;
+  const pattern = ` *(?:${source.replace(/(?<!\\)\(/g, "(?:")}) *`;
   return { pattern, regex: new RegExp(`^${pattern}$`), readings: readings | R.filled };
 });
 
