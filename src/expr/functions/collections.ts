@@ -1,3 +1,4 @@
+import { SparkverbError } from "../../errors.js";
 import type { SparkType } from "../../types/spark-type.js";
 import { operand } from "../arguments.js";
 import { cases, cast, isNull, operator, syntax } from "../build.js";
@@ -5,7 +6,7 @@ import { wrap } from "../expression.js";
 import { asNode, asPeers } from "../literal.js";
 import { BIGINT, DOUBLE, type ExprNode, INT, UNKNOWN } from "../node.js";
 import { commonType, familyOf, isInteger, requireAlike } from "../result-type.js";
-import { below, callback, elementOf, intArgument, invoke, type Parameters, plus, shared } from "./parts.js";
+import { arrayType, below, callback, elementOf, intArgument, invoke, type Parameters, plus, shared } from "./parts.js";
 
 export const sizeOf = (array: ExprNode): ExprNode => invoke("array_size", INT, array);
 
@@ -49,6 +50,13 @@ export function itemAt(array: ExprNode, position: unknown): ExprNode {
   return invoke("try_element_at", elementOf(array), array, fromOne);
 }
 
+export function flattened(array: ExprNode): ExprNode {
+  const item = elementOf(array);
+  if ((familyOf(item) ?? "array") === "array")
+    return invoke("flatten", item.kind === "array" ? item : arrayType(UNKNOWN), array);
+  throw new SparkverbError("TYPE_MISMATCH", `flatten() needs an array of arrays, but these items are ${item.kind}.`);
+}
+
 /** Brackets read a struct's member too, which matters when only Spark knows the type. */
 export const valueAt = (map: ExprNode, key: unknown): ExprNode =>
   syntax(["", "[", "]"], [map, sought("get", entryTypes(map).key, key)], entryTypes(map).value);
@@ -86,7 +94,10 @@ export function folded(array: ExprNode, initial: unknown, merge: unknown): ExprN
   const parameters = (type: SparkType): Parameters => [{ hint: "acc", type }, ...itemParameters(array)];
   const next = callback("aggregate", merge, parameters(start.type)).type;
   requireAlike([start.type, next], "The initial value and the function's result in aggregate()");
-  const type = roomFor(start.type, next);
+  // Where only Spark knows the function's type, the items' is the best guess. Nothing is cast down to a guess.
+  const isGuess = next.kind === "unknown";
+  const type = roomFor(start.type, isGuess ? elementOf(array) : next);
   const fitted = (node: ExprNode): ExprNode => (isKnown(type) ? cast(node, type) : node);
-  return invoke("aggregate", type, array, fitted(start), callback("aggregate", merge, parameters(type), fitted));
+  const step = callback("aggregate", merge, parameters(type), isGuess ? undefined : fitted);
+  return invoke("aggregate", type, array, fitted(start), step);
 }

@@ -16,7 +16,13 @@ export interface CutOptions {
 const shown = (value: number): string => String(value).replace("Infinity", "Inf");
 
 export function cut(value: ExprNode, breaks: readonly number[], options: CutOptions = {}): ExprNode {
-  const { labels, right = true, includeLowest } = checkOptions("cut", options, ["labels", "right", "includeLowest"]);
+  const {
+    labels,
+    right = true,
+    includeLowest = false,
+  } = checkOptions("cut", options, ["labels", "right", "includeLowest"]);
+  for (const [name, flag] of Object.entries({ right, includeLowest }))
+    if (typeof flag !== "boolean") throw invalid("cut", `${name} must be true or false`, flag);
   const rises = (each: unknown, index: number): boolean =>
     typeof each === "number" && (index === 0 || each > (breaks[index - 1] as number));
   if (!Array.isArray(breaks) || breaks.length < 2 || !breaks.every(rises))

@@ -6,6 +6,7 @@ export interface Group {
   isCertain: boolean;
   /** Set when a later round of a repetition may skip it. */
   mayBeStale: boolean;
+  mayBeEmpty: boolean;
 }
 
 interface Piece {
@@ -103,9 +104,9 @@ class Translator {
 
   #backreference([written, number, name]: RegExpExecArray): Piece {
     const index = number ? Number(number) : this.groups.findIndex((group) => group.name === name) + 1;
-    if (!this.groups[index - 1]?.isCertain || this.#lookbehinds > 0)
-      this.refuse(`${written}, whose group may not have matched by then`);
-    return assertion(`(?:\\${index + this.groupsBefore})`);
+    const group = this.groups[index - 1];
+    if (!group?.isCertain || this.#lookbehinds > 0) this.refuse(`${written}, whose group may not have matched by then`);
+    return { source: `(?:\\${index + this.groupsBefore})`, mayBeEmpty: group.mayBeEmpty };
   }
 
   #group(): Piece {
@@ -116,7 +117,7 @@ class Translator {
     if (this.text[this.#at] === "?") this.refuse("the flags inside it");
     if (name !== undefined && this.groups.some((group) => group.name === name)) this.refuse(`two groups named ${name}`);
     if (!kind && this.#lookbehinds > 0) this.refuse("the capturing group in its lookbehind");
-    const group = { name, isCertain: false, mayBeStale: false };
+    const group = { name, isCertain: false, mayBeStale: false, mayBeEmpty: true };
     if (!kind) this.groups.push(group);
     const behind = kind.startsWith("?<") ? 1 : 0;
     this.#lookbehinds += behind;
@@ -125,6 +126,7 @@ class Translator {
     this.#depth--;
     this.#at++;
     group.isCertain = true;
+    group.mayBeEmpty = inner.mayBeEmpty;
     if (kind.endsWith("!")) this.#doubt(firstGroup);
     return { source: `(${kind}${inner.source})`, mayBeEmpty: inner.mayBeEmpty || /[=!]/.test(kind) };
   }

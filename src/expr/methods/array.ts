@@ -1,7 +1,16 @@
 import { operand } from "../arguments.js";
 import { cast, lambda, operator } from "../build.js";
 import { wrap } from "../expression.js";
-import { comparator, folded, itemAt, itemParameters, ofArrays, sizeOf, sought } from "../functions/collections.js";
+import {
+  comparator,
+  flattened,
+  folded,
+  itemAt,
+  itemParameters,
+  ofArrays,
+  sizeOf,
+  sought,
+} from "../functions/collections.js";
 import { toJson } from "../functions/json.js";
 import {
   arrayType,
@@ -59,7 +68,7 @@ export abstract class ArrayExpr<T, L extends Level, Self = T> extends AnyExpr<Se
   slice<X extends Numeric, Y extends Numeric = number>(
     start: X,
     end?: Y,
-  ): ArrayExpr<OrNull<Item<T>[], T, X | Y>, With<L, X | Y>> {
+  ): ArrayExpr<OrNull<Item<T>[], T, X | NoInfer<Y>>, With<L, X | NoInfer<Y>>> {
     return wrap(sliced(this[NODE], [start, end], sizeOf, (...args) => invoke("slice", this[NODE].type, ...args)));
   }
   concat<Xs extends readonly Alike<T>[]>(...others: Xs): ArrayExpr<Both<T, Xs[number]>, With<L, Xs[number]>> {
@@ -77,11 +86,10 @@ export abstract class ArrayExpr<T, L extends Level, Self = T> extends AnyExpr<Se
   }
   /** An array of arrays as one array. Null if one of them is. */
   flatten(): ArrayExpr<OrNull<Item<Item<T>>[], T> | NullIn<Item<T>>, L> {
-    const inner = operand("flatten", this.at(0), "array");
-    return scalar("flatten", arrayType(elementOf(inner)), this[NODE]);
+    return wrap(flattened(this[NODE]));
   }
   /** The items that are not null, as one text. */
-  join<X extends Text = string>(separator: X = "," as X): TextExpr<OrNull<string, T, X>, With<L, X>> {
+  join<X extends Text = string>(separator: X = "," as X): TextExpr<OrNull<string, T, NoInfer<X>>, With<L, NoInfer<X>>> {
     const texts = elementOf(this[NODE]).kind === "string" ? this[NODE] : cast(this[NODE], arrayType(STRING));
     return scalar("array_join", STRING, texts, operand("join", separator, "text"));
   }
@@ -134,7 +142,7 @@ export abstract class ArrayExpr<T, L extends Level, Self = T> extends AnyExpr<Se
     return wrap(folded(this[NODE], initial, merge));
   }
   /** Ascending, or by a function that is negative when `a` goes first. Nulls go last. */
-  sort<X extends Numeric = number>(compare?: (a: Each<T>, b: Each<T>) => X): ArrayExpr<T, With<L, X>> {
+  sort<X extends Numeric = number>(compare?: (a: Each<T>, b: Each<T>) => X): ArrayExpr<T, With<L, NoInfer<X>>> {
     const order = compare === undefined ? [] : [comparator(this[NODE], compare)];
     return scalar("array_sort", this[NODE].type, this[NODE], ...order);
   }
@@ -150,4 +158,4 @@ export abstract class ArrayExpr<T, L extends Level, Self = T> extends AnyExpr<Se
 }
 
 /** An initial `[]` says nothing of the items to come. */
-type Accumulator<T> = [T] extends [never[]] ? unknown[] : T;
+type Accumulator<T> = [T] extends [never[]] ? unknown : T;

@@ -83,7 +83,7 @@ export abstract class TextExpr<T, L extends Level, Self = T> extends AnyExpr<Sel
   slice<X extends Numeric, Y extends Numeric = number>(
     start: X,
     end?: Y,
-  ): TextExpr<OrNull<string, T, X | Y>, With<L, X | Y>> {
+  ): TextExpr<OrNull<string, T, X | NoInfer<Y>>, With<L, X | NoInfer<Y>>> {
     return wrap(
       sliced(
         this[NODE],

@@ -1,0 +1,87 @@
+import {
+  arrayOf,
+  caseMatch,
+  caseWhen,
+  coalesce,
+  fn,
+  ifElse,
+  lit,
+  mapOf,
+  n,
+  pmax,
+  pmin,
+  rowNumber,
+  sql,
+  structOf,
+} from "../../../src/index.js";
+import { day, type ScalarRow, type SummaryRow, type WindowRow } from "../support/table.js";
+
+export const scalars: ScalarRow[] = [
+  ["lit", () => lit("a").upper(), "A", "A"],
+  ["ifElse", (c) => ifElse(c.yes, 1, 0.5), 1],
+  ["caseWhen", (c) => caseWhen([c.k.lt(0), "low"], [c.k.gt(0), "high"], { otherwise: "?" }), "high", "?"],
+  ["caseMatch", (c) => caseMatch(c.k, [1, "one"], [[6, 7], "some"]), "some"],
+  ["caseMatch", (c) => caseMatch(c.k.add(1), [null, "none"], { otherwise: c.s }), "a.b 😀 a.b", "none"],
+  ["coalesce", (c) => coalesce(c.x, c.k, 0), -2.5, 0],
+  ["pmin", (c) => pmin(c.x, c.k, 0), -2.5, 0],
+  ["pmax", (c) => pmax(c.d, day("2024-01-01")), day("2024-01-31"), day("2024-01-01")],
+  ["arrayOf", (c) => arrayOf(c.k, 0.5), [7, 0.5], [null, 0.5]],
+  ["structOf", (c) => structOf({ k: c.k, "b c": [1] }), { k: 7, "b c": [1] }, { k: null, "b c": [1] }],
+  ["mapOf", (c) => mapOf([c.id, c.k], [5, 6]).get(1), 7],
+  ["sql", (c) => sql`named_struct('a', ${c.k})`.get("a"), 7],
+  ["sql", (c) => sql`map('a', ${c.k})`.get("a").add(1), 8],
+
+  ["fn", (c) => fn.substring(c.s, 1, 3), "a.b"],
+  ["fn", (c) => fn.element_at(c.xs, 1), 3],
+  ["fn", (c) => fn.split(c.s, " ").length(), 3],
+  ["fn", (c) => fn.sort_array(c.xs).slice(1).length(), 3],
+  ["fn", (c) => fn.UPPER?.(c.s), "A.B 😀 A.B"],
+  ["fn", (c) => fn.xxhash64(c.id).isNotNull(), true, true],
+  ["fn", () => fn.xxhash64("a"), -8582455328737087284n, -8582455328737087284n],
+  ["fn", (c) => fn.zip_with(c.xs, c.xs, (a, b) => a.mul(b)), [9, 1, 4, 1]],
+  [
+    "fn",
+    (c) =>
+      fn.reduce(
+        c.xs,
+        0n,
+        (sum, x) => sum.add(x),
+        (sum) => sum.mul(10),
+      ),
+    70,
+  ],
+  ["fn", (c) => fn.json_tuple(c.json, "id", "no"), { c0: "9007199254740993", c1: null }, { c0: null, c1: null }],
+  ["fn", (c) => fn.not(c.yes).isNull(), false, true],
+  ["fn", (c) => fn.when(fn.and(c.yes, fn.in(c.k, 1, 7)), "a", "b"), "a", "b"],
+  ["fn", (c) => fn["+"](c.k, 1).mul(2), 16],
+  ["fn", (c) => fn["!="](c.k, 1), true],
+  ["fn", (c) => fn["||"](c.s, "!"), "a.b 😀 a.b!"],
+  ["fn", (c) => fn.between(c.k, 1, 7), true],
+  ["fn", (c) => fn.div(c.k, 2), 3],
+  ["fn", (c) => fn.extract("YEAR", c.d), 2024],
+  ["fn", (c) => fn.like(c.s, "a%"), true],
+  ["fn", (c) => fn.left(c.s, 1), "a"],
+  ["fn", (c) => fn.exists(c.xs, (x) => x.eq(1)), true],
+];
+
+export const summaries: SummaryRow[] = [
+  ["n", () => n(), 5],
+  ["fn", () => fn.count(), 5],
+  ["fn", (c) => fn.max_by(c.id, c.y), 3],
+  ["fn", (c) => fn.count_if(c.x.gt(c.x.mean())), 2],
+  ["fn", (c) => fn.last(c.y), null],
+  ["fn", (c) => fn.last_value(c.y, true), 4],
+  ["fn", (c) => fn.array_agg(c.y), [1.5, 2, 7, 4]],
+  ["fn", (c) => fn.percentile_disc(c.y, 0.5), 2],
+  ["fn", (c) => fn.percentile_cont(c.y, 0.5), 3],
+  ["fn", (c) => fn.any(c.ok), true],
+];
+
+export const windows: WindowRow[] = [
+  ["rowNumber", () => rowNumber(), [1, 2, 3, 4, 5]],
+  ["fn", (c) => c.id.sub(fn.bit_or(c.id)), [-6, -5, -4, -3, -2]],
+  ["fn", (c) => fn.nth_value(c.x, 2), [null, -3, -3, -3, -3]],
+  ["fn", (c) => fn.lag(c.id, 2), [null, null, 1, 2, 3]],
+  ["fn", (c) => fn.percentile_disc(c.y, 0.5), [2, 2, 2, 2, 2]],
+  ["fn", () => fn.rank(), [1, 2, 3, 4, 5]],
+];
