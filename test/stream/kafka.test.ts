@@ -54,7 +54,9 @@ describe("Kafka", () => {
       key: string | null;
       offset: number;
     }>();
-    expect(await drain(spark, typed)).toEqual([
+    const batches = [];
+    for await (const { rows } of typed.writeStream.batches(ONCE)) batches.push(rows);
+    expect(batches.flat()).toEqual([
       { id: 9007199254740993n, time: at(1), tags: ["é"], to: { city: null }, key: "9007199254740993", offset: 0 },
     ]);
     const raw = await spark.readStream.kafka({ ...from("orders"), topic: undefined, topicPattern: "ord.*" });

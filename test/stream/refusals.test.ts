@@ -8,7 +8,7 @@ import { Click, click, failureOf, inbox, SMALL_STATE } from "./support/streams.j
 const spark = await testSpark(SMALL_STATE);
 const { path } = inbox([click("a", 1)]);
 const clicks = await spark.readStream.json(path, { schema: Click });
-const others = (await spark.readStream.json(path, { schema: Click })).rename({ then: "time" });
+const others = (await spark.readStream.json(path, { schema: Click })).rename({ earlier: "time" });
 const marked = clicks.withWatermark("time", "1 minute");
 const table = await spark.copyTo([{ user: "a" }]);
 const out = join(tempDir(), "out");

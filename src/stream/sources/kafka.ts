@@ -1,5 +1,5 @@
 import { SparkverbError } from "../../errors.js";
-import { call, cases, cast, column, isNull, member, operator } from "../../expr/build.js";
+import { call, cases, cast, column, isNull, member } from "../../expr/build.js";
 import { findField } from "../../expr/columns.js";
 import { literal } from "../../expr/literal.js";
 import { type ExprNode, STRING } from "../../expr/node.js";
@@ -41,7 +41,7 @@ function parseValues(records: Plan, fields: readonly Field[], malformed: Malform
   const parsed = extend(records, new Map([["json", call("from_json", args, { kind: "struct", fields: members })]]));
   const json = columnOf(parsed, "json");
   const fits = isNull(member(json, unparsed));
-  const kept = malformed === "drop" ? fits : operator("OR", [fits, cases([[isNull(refusal(parsed)), literal(false)]])]);
+  const kept = malformed === "drop" ? fits : cases([[fits, literal(true)]], refusal(parsed));
   return [filterNode(parsed, kept), new Map(fields.map((field) => [field.name, member(json, field)]))];
 }
 
