@@ -48,8 +48,12 @@ export class TypeGuess {
       this.#sawBigInt = true;
       this.#sawHugeBigInt ||= BigInt.asIntN(64, value) !== value;
     } else if (isRecord(value)) {
+      const names = Object.keys(value);
+      // An instance with no properties keeps its data where it cannot be read.
+      if (names.length === 0 && Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype))
+        this.#refuseKind(value, row);
       this.#join("object", value, row);
-      for (const name of Object.keys(value)) this.#part(name, row).add(value[name], row);
+      for (const name of names) this.#part(name, row).add(value[name], row);
     } else if (isDate(value)) this.#join("Date", value, row);
     else if (!Array.isArray(value) && isBytes(value)) this.#join("Uint8Array", value, row);
     else if (isList(value)) {
@@ -63,13 +67,15 @@ export class TypeGuess {
         keys.add(key, row);
         values.add(entry, row);
       }
-    } else {
-      throw new SparkverbError(
-        "UNSUPPORTED_TYPE",
-        `${this.#place(row)} is ${showValue(value)}, which Spark has no type for. ` +
-          "Use a number, bigint, string, boolean, Date, Uint8Array, array, Map or plain object.",
-      );
-    }
+    } else this.#refuseKind(value, row);
+  }
+
+  #refuseKind(value: unknown, row: number | undefined): never {
+    throw new SparkverbError(
+      "UNSUPPORTED_TYPE",
+      `${this.#place(row)} is ${showValue(value)}, which Spark has no type for. ` +
+        "Use a number, bigint, string, boolean, Date, Uint8Array, array, Map or plain object.",
+    );
   }
 
   #join(family: Family, value: unknown, row: number | undefined): void {

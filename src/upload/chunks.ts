@@ -6,7 +6,7 @@ import { fieldsToDdl } from "../types/ddl.js";
 import type { Field } from "../types/spark-type.js";
 
 const MIB = 2 ** 20;
-const CHUNK_BYTES = 8 * MIB;
+export const CHUNK_BYTES = 8 * MIB;
 /** What Spark spends on holding a row, however narrow it is. */
 const ROW_OVERHEAD = 24;
 /** Spark takes messages of up to 128 MiB, and a row cannot be split. */

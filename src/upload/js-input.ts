@@ -10,6 +10,7 @@ import type { Refine } from "./refine.js";
 const MAX_COLUMNS = 10_000;
 const PIECE_BYTES = 2 ** 20;
 const MAX_PIECE_ROWS = 8192;
+const MAX_CELLS = 2 ** 20;
 
 const slice = (values: ArrayLike<unknown>, start: number, end: number): ArrayLike<unknown> =>
   (values as unknown[]).slice(start, end);
@@ -17,7 +18,7 @@ const slice = (values: ArrayLike<unknown>, start: number, end: number): ArrayLik
 /** Turns JS rows and columns into pieces. Without fields it infers them, and they widen as more values are seen. */
 export class JsInput {
   /** How many rows the next piece gets. It follows the size of the rows seen, so that a piece stays small. */
-  pieceRows = 64;
+  pieceRows = 8;
   #row = 0;
   #fields: readonly Field[];
   readonly #guesses: Map<string, TypeGuess> | undefined;
@@ -32,9 +33,7 @@ export class JsInput {
   }
 
   *rows(rows: readonly unknown[]): Generator<Piece> {
-    for (let start = 0; this.#guesses && start < rows.length; start += MAX_PIECE_ROWS) {
-      this.#inferRows(rows.slice(start, start + MAX_PIECE_ROWS), this.#row + start);
-    }
+    if (this.#guesses) this.#inferRows(rows, this.#guesses);
     yield* this.#pieces(rows.length, (start, end) => valuesOfRows(rows.slice(start, end), this.#fields, this.#options));
   }
 
@@ -81,18 +80,22 @@ export class JsInput {
     return this.#fields;
   }
 
-  #inferRows(rows: readonly unknown[], firstRow: number): void {
-    const guesses = this.#guesses as Map<string, TypeGuess>;
-    const names = [...guesses.keys()];
-    const columns = splitRows(rows, names, {
-      notARecord(i) {
-        const message = `Row ${firstRow + i} is ${showValue(rows[i])}, but a row must be a plain object, such as { x: 1 }.`;
-        throw new SparkverbError("INVALID_ARGUMENT", message);
-      },
-      unknownKey: (name) => this.#addColumn(name, firstRow),
-    });
-    if (guesses.size > names.length) this.#inferRows(rows, firstRow);
-    else for (const [i, name] of names.entries()) guesses.get(name)?.addAll(columns[i] ?? [], firstRow);
+  /** A slice in which a new key shows is read again, with a column for that key. */
+  #inferRows(rows: readonly unknown[], guesses: ReadonlyMap<string, TypeGuess>): void {
+    for (let start = 0; start < rows.length; ) {
+      const [names, firstRow] = [[...guesses.keys()], this.#row + start];
+      const some = rows.slice(start, start + Math.min(MAX_PIECE_ROWS, Math.ceil(MAX_CELLS / names.length)));
+      const columns = splitRows(some, names, {
+        notARecord(i) {
+          const message = `Row ${firstRow + i} is ${showValue(some[i])}, but a row must be a plain object, such as { x: 1 }.`;
+          throw new SparkverbError("INVALID_ARGUMENT", message);
+        },
+        unknownKey: (name) => this.#addColumn(name, firstRow),
+      });
+      if (guesses.size > names.length) continue;
+      for (const [i, name] of names.entries()) guesses.get(name)?.addAll(columns[i] ?? [], firstRow);
+      start += some.length;
+    }
   }
 
   #addColumn(name: string, rowsBefore: number): void {

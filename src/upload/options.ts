@@ -18,6 +18,16 @@ export interface UploadOptions extends Omit<RunOptions, "onProgress"> {
   onProgress?: ((progress: UploadProgress) => void) | undefined;
 }
 
+/** @internal */
+export interface UploadSettings extends UploadOptions {
+  /** The public method, for messages. */
+  caller?: string;
+  /** A word for the view's name. */
+  hint?: string;
+  /** What `showQuery()` says of the view, in place of the number of rows. */
+  comment?: string;
+}
+
 export const UPLOAD_OPTION_NAMES = ["name", "partitions", "onProgress", "signal", "timeout", "tags"] as const;
 
 const MAX_PARTITIONS = 100_000;

@@ -30,32 +30,47 @@ function saysMore(schema: core.$ZodType): boolean {
   }
 }
 
-/** Has zod parse the columns that need it. The encoder checks the rest much faster, and lets NaN through. */
+/** Has zod parse the columns that need it, and then the rows if it must. The encoder checks the rest much faster. */
 export function refineBy(schema: RowSchema): Refine {
-  const members = shapeOf(schema).map(([name, member]) => saysMore(member) && { name, member });
-  return (columns, firstRow) =>
-    columns.map((values, c) => {
-      const { name, member } = members[c] || {};
-      if (!member) return values;
+  const members = shapeOf(schema).map(([name, member]) => ({ name, member, needsZod: saysMore(member) }));
+  return (columns, firstRow) => {
+    const parsed = members.map(({ name, member, needsZod }, c) => {
+      const values = columns[c] ?? [];
+      if (!needsZod) return values;
       return Array.from(values, (value, i) => {
         // The encoder judges nulls. zod would coerce one to 0, or refuse it in an optional field.
         if (value === null || (value === undefined && member._zod.optin === undefined)) return value;
-        const parsed = member["~standard"].validate(value);
-        if ("then" in parsed) {
-          // Standard Schema falls back to an async run when a check is async, or throws.
-          parsed.catch(() => {});
-          throw new SparkverbError(
-            "SCHEMA_MISMATCH",
-            `The schema of column ${showValue(name)} threw at row ${firstRow + i}, on ${showValue(value)}, or is async.`,
-          );
-        }
-        if (!parsed.issues) return parsed.value;
-        const [{ message, path = [] }] = parsed.issues as [core.$ZodIssue];
-        throw new SparkverbError(
-          "SCHEMA_MISMATCH",
-          `Column ${showValue(name)} at row ${firstRow + i} is ${showValue(value)}, which its schema refuses` +
-            `${path.length > 0 ? ` at ${path.join(".")}` : ""}. ${message}.`,
-        );
+        return parse(member, value, () => `Column ${showValue(name)} at row ${firstRow + i}`);
       });
     });
+    if (schema._zod.def.checks?.length) checkRows(schema, columns, firstRow);
+    return parsed;
+  };
+}
+
+/** For a `refine` on the whole object. A null stands for a missing key in an optional field. */
+function checkRows(schema: RowSchema, columns: readonly ArrayLike<unknown>[], firstRow: number): void {
+  const members = shapeOf(schema).map(([name, member]) => ({ name, isOptional: member._zod.optin !== undefined }));
+  for (let i = 0; i < (columns[0]?.length ?? 0); i++) {
+    const entries = members.flatMap(({ name, isOptional }, c) => {
+      const value = columns[c]?.[i];
+      return value === undefined || (value === null && isOptional) ? [] : [[name, value]];
+    });
+    parse(schema, Object.fromEntries(entries), () => `Row ${firstRow + i}`);
+  }
+}
+
+/** Goes through Standard Schema, which needs no import of zod. That runs a check again, async, if it throws. */
+function parse(schema: core.$ZodType, value: unknown, place: () => string): unknown {
+  const refuse = (why: string): never => {
+    throw new SparkverbError("SCHEMA_MISMATCH", `${place()} is ${showValue(value)}, ${why}`);
+  };
+  const result = schema["~standard"].validate(value);
+  if ("then" in result) {
+    result.catch(() => {});
+    return refuse("on which its schema threw. Checks and transforms must not throw, or be async.");
+  }
+  if (!result.issues) return result.value;
+  const [{ message, path = [] }] = result.issues as [core.$ZodIssue];
+  return refuse(`which its schema refuses${path.length > 0 ? ` at ${path.join(".")}` : ""}. ${message}.`);
 }

@@ -1,5 +1,5 @@
 import { quoteName, quoteString } from "../sql/quote.js";
-import { typeToSql } from "../types/ddl.js";
+import { fieldsToDdl, typeToSql } from "../types/ddl.js";
 import type { Field, SparkType } from "../types/spark-type.js";
 
 /** A view that holds one chunk, with the types that had been inferred when it was sent. */
@@ -12,6 +12,7 @@ export interface Part {
 export function unionSql(parts: readonly Part[], fields: readonly Field[]): string {
   const [first] = parts;
   if (first && parts.length === 1) {
+    if (fieldsToDdl(first.fields) === fieldsToDdl(fields)) return `SELECT * FROM ${quoteName(first.view)}`;
     const columns = widenMembers("", first.fields, fields, 0).map(([name, sql]) => `${sql} AS ${quoteName(name)}`);
     return `SELECT ${columns.join(", ")} FROM ${quoteName(first.view)}`;
   }

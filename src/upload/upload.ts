@@ -1,35 +1,26 @@
-import type { RelationInit } from "../connect/messages.js";
-import { sqlRelation } from "../connect/messages.js";
-import { checkRunOptions, type RunOptions } from "../connect/options.js";
+import { type RelationInit, sqlRelation } from "../connect/messages.js";
+import { checkRunOptions } from "../connect/options.js";
 import { Scope, within } from "../connect/scope.js";
 import { SparkverbError } from "../errors.js";
 import { checkNames, namesOf } from "../plan/names.js";
-import type { Plan } from "../plan/plan.js";
+import type { Plan, View } from "../plan/plan.js";
 import { viewOf } from "../plan/walk.js";
 import type { Session } from "../session/session.js";
 import { register } from "../session/storage.js";
-import { defineView } from "../session/views.js";
 import type { Field } from "../types/spark-type.js";
-import { type Chunk, type Piece, toChunks } from "./chunks.js";
+import { CHUNK_BYTES, type Chunk, type Piece, toChunks } from "./chunks.js";
 import { JsInput } from "./js-input.js";
-import { checkUploadOptions, type UploadOptions } from "./options.js";
+import { checkUploadOptions, type UploadProgress, type UploadSettings } from "./options.js";
 import { type Batch, toPieces } from "./source.js";
 import { localRelation, Stage } from "./stage.js";
 import { partitionedSql, unionSql } from "./union-sql.js";
+import { uploadView } from "./view.js";
 
+export type { UploadSettings } from "./options.js";
 export type { Batch } from "./source.js";
 
 /** Up to here one task is quicker than several, and a single partition needs no shuffle. */
 const ONE_PARTITION_ROWS = 50_000;
-
-export interface UploadSettings extends UploadOptions {
-  /** The public method, for messages. */
-  caller?: string;
-  /** A word for the view's name. */
-  hint?: string;
-  /** What `showQuery()` says of the view, in place of the number of rows. */
-  comment?: string;
-}
 
 /** Sends batches now, and gives a plan that reads them in order. Without `fields`, types are inferred from all rows. */
 export async function upload(
@@ -49,107 +40,101 @@ export async function uploadPieces(
   pieces: AsyncIterable<Piece>,
   settings: UploadSettings,
 ): Promise<Plan> {
-  const { caller = "copyTo", name, tags, onProgress } = settings;
-  checkRunOptions({ ...settings, onProgress: onProgress as () => void });
-  checkUploadOptions(caller, settings);
+  checkRunOptions({ ...settings, onProgress: settings.onProgress as () => void });
+  checkUploadOptions(settings.caller ?? "copyTo", settings);
   const scope = new Scope({ signal: settings.signal, timeout: settings.timeout });
-  // Requests are left to finish after an abort, so that no view can appear once the others have been dropped.
-  const options: RunOptions = { tags };
-  const stage = new Stage(session.client, options);
-  const chunks = toChunks(pieces);
-  const sent = { rows: 0, bytes: 0 };
-  const reportOn =
-    ({ rows, ipc: { length } }: Chunk) =>
-    () => {
-      [sent.rows, sent.bytes] = [sent.rows + rows, sent.bytes + length];
-      if (!scope.signal.aborted) onProgress?.({ ...sent });
-    };
-  let plan: Plan | undefined;
-
-  async function send(): Promise<Plan> {
-    for (;;) {
-      const chunk = (await within(chunks.next(), scope.signal)).value as Chunk;
-      checkColumns(caller, chunk);
-      const isOnly = chunk.isLast && stage.parts.length === 0 && (settings.partitions ?? 1) === 1;
-      if (!isOnly) await stage.add(chunk, reportOn(chunk));
-      if (!chunk.isLast) continue;
-      await stage.finish();
-      scope.signal.throwIfAborted();
-      const rows = isOnly ? chunk.rows : sent.rows;
-      const relation = isOnly ? localRelation(chunk) : stagedRelation(stage, chunk.fields, settings.partitions);
-      const isSingle = (settings.partitions ?? (isOnly && rows <= ONE_PARTITION_ROWS ? 1 : 0)) === 1;
-      plan = viewOfRelation([isSingle ? inOnePartition(relation) : relation], chunk.fields, rows, settings);
-      await session.prepare(plan, options);
-      if (isOnly) reportOn(chunk)();
-      scope.signal.throwIfAborted();
-      if (name !== undefined) await register(session, plan, name, options);
-      return plan;
-    }
-  }
-
-  async function sendOrUndo(): Promise<Plan> {
-    try {
-      return await send();
-    } catch (error) {
-      // This closes the source, though a stalled one only once it moves again.
-      chunks.return(undefined).catch(() => {});
-      const view = plan && viewOf(plan);
-      if (view) await Promise.allSettled([session.views.dispose(view)]);
-      throw error;
-    } finally {
-      await stage.clear();
-    }
-  }
-
   try {
-    return await within(sendOrUndo(), scope.signal);
+    return await within(new Upload(session, settings, scope.signal).run(toChunks(pieces)), scope.signal);
   } finally {
     scope.end();
   }
 }
 
-function checkColumns(caller: string, { fields, isLast }: Chunk): void {
-  checkNames(caller, namesOf(fields));
-  if (fields.length > 0 || !isLast) return;
-  throw new SparkverbError(
-    "INVALID_ARGUMENT",
-    `${caller}(): the data has no rows, or no columns, to infer types from. Give a schema, such as { schema: z.object({ x: z.number() }) }.`,
-  );
-}
+/**
+ * One upload. Its requests do not get the abort signal: they finish and are then undone, since a request that was cut
+ * short could still make its view after the others had been dropped.
+ */
+class Upload {
+  readonly #stage: Stage;
+  readonly #sent: UploadProgress = { rows: 0, bytes: 0 };
 
-function stagedRelation({ parts }: Stage, fields: readonly Field[], partitions = 1): RelationInit {
-  const sql = unionSql(parts, fields);
-  return sqlRelation(partitions > 1 ? partitionedSql(sql, fields, partitions) : sql);
-}
+  constructor(
+    private readonly session: Session,
+    private readonly settings: UploadSettings,
+    private readonly signal: AbortSignal,
+  ) {
+    this.#stage = new Stage(session.client, { tags: settings.tags });
+  }
 
-const inOnePartition = (input: RelationInit): RelationInit => ({
-  relType: { case: "repartition", value: { input, numPartitions: 1, shuffle: false } },
-});
+  async run(chunks: AsyncGenerator<Chunk>): Promise<Plan> {
+    try {
+      let chunk = await this.#next(chunks);
+      // A lone chunk becomes the table's view in a single request.
+      if (chunk.isLast && (this.settings.partitions ?? 1) === 1) {
+        const size = { rows: chunk.rows, bytes: chunk.ipc.length };
+        return await this.#publish(localRelation(chunk), chunk.fields, size, this.#reporter(chunk));
+      }
+      for (; ; chunk = await this.#next(chunks)) {
+        await this.#stage.add(chunk, this.#reporter(chunk));
+        if (chunk.isLast) break;
+      }
+      await this.#stage.finish();
+      const { partitions = 1 } = this.settings;
+      const union = unionSql(this.#stage.parts, chunk.fields);
+      const sql = partitions > 1 ? partitionedSql(union, chunk.fields, partitions) : union;
+      return await this.#publish(sqlRelation(sql), chunk.fields, this.#sent);
+    } finally {
+      // This closes the source, though a stalled one only once it moves again.
+      chunks.return(undefined).catch(() => {});
+      await this.#stage.clear();
+    }
+  }
 
-/** The definition lives as long as the table, so it takes the relation out of `pending` and lets the data go. */
-function viewOfRelation(
-  pending: RelationInit[],
-  fields: readonly Field[],
-  rows: number,
-  settings: UploadSettings,
-): Plan {
-  const { hint = "upload", comment = `${rows} ${rows === 1 ? "row" : "rows"} from the client`, name: alias } = settings;
-  let ownName: string | undefined;
-  return defineView({
-    hint,
-    fields,
-    comment,
-    async create({ session, name, tags }) {
-      ownName = name;
-      await session.client.createView(name, pending.pop() as RelationInit, { tags });
-    },
-    // The alias holds the data too. It goes unless another table has taken it since.
-    async release({ client, pinned }) {
-      const key = `view ${alias?.toLowerCase()}`;
-      const holder = pinned.get(key);
-      if (alias === undefined || !holder || viewOf(holder)?.name !== ownName) return;
-      pinned.delete(key);
-      await client.dropView(alias);
-    },
-  });
+  async #next(chunks: AsyncGenerator<Chunk>): Promise<Chunk> {
+    this.signal.throwIfAborted();
+    const chunk: Chunk = (await within(chunks.next(), this.signal)).value;
+    const { caller = "copyTo" } = this.settings;
+    checkNames(caller, namesOf(chunk.fields));
+    if (chunk.fields.length > 0 || !chunk.isLast) return chunk;
+    throw new SparkverbError(
+      "INVALID_ARGUMENT",
+      `${caller}(): the data has no rows, or no columns, to infer types from. ` +
+        "Give a schema, such as { schema: z.object({ x: z.number() }) }.",
+    );
+  }
+
+  /** What to call when the server has the chunk. */
+  #reporter({ rows, ipc: { length } }: Chunk): () => void {
+    return () => {
+      this.#sent.rows += rows;
+      this.#sent.bytes += length;
+      if (!this.signal.aborted) this.settings.onProgress?.({ ...this.#sent });
+    };
+  }
+
+  async #publish(
+    input: RelationInit,
+    fields: readonly Field[],
+    size: UploadProgress,
+    onArrival?: () => void,
+  ): Promise<Plan> {
+    const { name, tags, partitions } = this.settings;
+    const isSingle = partitions ? partitions === 1 : size.rows <= ONE_PARTITION_ROWS && size.bytes <= CHUNK_BYTES;
+    const single: RelationInit = {
+      relType: { case: "repartition", value: { input, numPartitions: 1, shuffle: false } },
+    };
+    const plan = uploadView([isSingle ? single : input], fields, size.rows, this.settings);
+    try {
+      this.signal.throwIfAborted();
+      await this.session.prepare(plan, { tags });
+      onArrival?.();
+      this.signal.throwIfAborted();
+      if (name !== undefined) await register(this.session, plan, name, { tags });
+      this.signal.throwIfAborted();
+      return plan;
+    } catch (error) {
+      await Promise.allSettled([this.session.views.dispose(viewOf(plan) as View)]);
+      throw error;
+    }
+  }
 }

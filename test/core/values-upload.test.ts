@@ -105,6 +105,8 @@ test("a schema's defaults, coercions and checks apply", async () => {
   );
 });
 
+const ORDERED = z.object({ a: z.int(), b: z.int().optional() }).refine(({ a, b = Number.MAX_VALUE }) => a < b);
+
 test.each<[unknown, object, string]>([
   [[{ a: 1 }, { a: "b" }], {}, '"a" at row 1 is "b", but an earlier value is 1'],
   [[{ a: new Set() }], {}, '"a" at row 0 is a Set'],
@@ -117,6 +119,15 @@ test.each<[unknown, object, string]>([
   [[{ a: 1, b: 2 }], { schema: z.object({ a: z.int() }) }, 'the schema has no "b"'],
   [[{ a: null }], { schema: z.object({ a: z.int() }) }, ".nullable()"],
   [tableFromArrays({ a: [1], b: [2] }), { schema: z.object({ a: z.number() }) }, 'no column "b"'],
+  [
+    [
+      { a: 1, b: null },
+      { a: 1, b: 1 },
+    ],
+    { schema: ORDERED },
+    'Row 1 is {"a":1,"b":1}, which its schema refuses',
+  ],
+  [[{ a: new (class Sealed {})() }], {}, '"a" at row 0 is a Sealed'],
   [[{ a: 1 }], { partition: 2 }, 'Did you mean "partitions"?'],
   [[{ a: 1 }], { partitions: 0 }, "partitions must be"],
 ])("bad input %# is refused before anything is sent", async (data, options, message) => {

@@ -1,0 +1,34 @@
+import type { RelationInit } from "../connect/messages.js";
+import type { Plan } from "../plan/plan.js";
+import { viewOf } from "../plan/walk.js";
+import { defineView } from "../session/views.js";
+import type { Field } from "../types/spark-type.js";
+import type { UploadSettings } from "./options.js";
+
+/** The view of an upload. Its definition lives as long as the table, so it empties `pending` and lets the data go. */
+export function uploadView(
+  pending: RelationInit[],
+  fields: readonly Field[],
+  rows: number,
+  settings: UploadSettings,
+): Plan {
+  const { hint = "upload", comment = `${rows} ${rows === 1 ? "row" : "rows"} from the client`, name: alias } = settings;
+  let ownName: string | undefined;
+  return defineView({
+    hint,
+    fields,
+    comment,
+    async create({ session, name, tags }) {
+      ownName = name;
+      await session.client.createView(name, pending.pop() as RelationInit, { tags });
+    },
+    // The alias holds the data too. It goes unless another table has taken it since.
+    async release({ client, pinned }) {
+      const key = `view ${alias?.toLowerCase()}`;
+      const holder = pinned.get(key);
+      if (alias === undefined || !holder || viewOf(holder)?.name !== ownName) return;
+      pinned.delete(key);
+      await client.dropView(alias);
+    },
+  });
+}
