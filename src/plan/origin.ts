@@ -15,9 +15,9 @@ export const currentOrigin = (): Origin | undefined => current;
 /** Stamps the nodes that `build` makes. Verbs are synchronous, so one variable serves. */
 export function withOrigin<T>(verb: string, build: () => T): T {
   const [outer, limit] = [current, Error.stackTraceLimit];
-  Error.stackTraceLimit = OWN_FRAMES + 1;
+  Reflect.set(Error, "stackTraceLimit", OWN_FRAMES + 1);
   current = { verb, trace: new Error() };
-  Error.stackTraceLimit = limit;
+  Reflect.set(Error, "stackTraceLimit", limit);
   try {
     return build();
   } finally {

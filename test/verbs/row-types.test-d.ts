@@ -236,7 +236,7 @@ row(small.uncount("id", { id: "copy" })).toEqualTypeOf<{ g: string; copy: number
 expectTypeOf(await a.collect()).toEqualTypeOf<A[]>();
 expectTypeOf(await left.collectColumns()).toEqualTypeOf<{ id: number[]; x: N[] }>();
 expectTypeOf(await a.pull("x")).toEqualTypeOf<N[]>();
-expectTypeOf((await a.describe("x", { timeout: 1 }))[0]?.max).toEqualTypeOf<N | undefined>();
+expectTypeOf((await a.describe("x", { timeout: 1 })).map(({ max }) => max)).toEqualTypeOf<N[]>();
 
 // A table with no schema takes any name and any method.
 const loose = await (await connect()).table("t");
