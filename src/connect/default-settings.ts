@@ -9,4 +9,6 @@ export const DEFAULT_SETTINGS = {
   "spark.sql.ansi.enforceReservedKeywords": false,
   // Each dependent layer of a query takes the analyser one more pass.
   "spark.sql.analyzer.maxIterations": 2000,
+  // Our Arrow reader takes uncompressed batches.
+  "spark.sql.execution.arrow.compression.codec": "none",
 };

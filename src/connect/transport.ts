@@ -8,6 +8,7 @@ import {
   toBinary,
 } from "@bufbuild/protobuf";
 import { type Client, Metadata, type requestCallback, status } from "@grpc/grpc-js";
+import { SparkverbError } from "../errors.js";
 import { Channel, PROBE_PATH, same } from "./channel.js";
 import type { Endpoint } from "./endpoint.js";
 import { RpcFailure } from "./failure.js";
@@ -23,6 +24,8 @@ export type RequestOf<Name extends MethodName> = MessageInitShape<Methods[Name][
 export type ResponseOf<Name extends MethodName> = MessageShape<Methods[Name]["output"]>;
 
 export const DEFAULT_CONNECT_TIMEOUT_MS = 8000;
+/** As deep as Spark itself reads. A struct in a schema takes three levels. */
+const DEEPEST_MESSAGE = 1024;
 
 /** Gives connections to a server, with the headers and the token that it wants. */
 export class Transport {
@@ -149,5 +152,11 @@ function encode(schema: DescMessage, init: object): Buffer {
 
 /** Byte fields are views of the message, not copies. */
 function decode(schema: DescMessage, bytes: Buffer): unknown {
-  return fromBinary(schema, new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
+  try {
+    const view = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+    return fromBinary(schema, view, { recursionLimit: DEEPEST_MESSAGE });
+  } catch (cause) {
+    const message = `The server's answer cannot be read: ${(cause as Error).message}.`;
+    throw new SparkverbError(/recursion/.test(message) ? "LIMIT_EXCEEDED" : "CONNECTION_FAILED", message, { cause });
+  }
 }

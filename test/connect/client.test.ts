@@ -66,6 +66,11 @@ test("a schema has our types", async () => {
   expect(await client.explain("SELECT 1", "extended")).toContain("Optimized Logical Plan");
 });
 
+test("a schema may nest deeply", async () => {
+  const fields = await client.schema(`SELECT ${"named_struct('x', ".repeat(50)}1${")".repeat(50)}`);
+  expect(JSON.stringify(fields).match(/"kind":"struct"/g)).toHaveLength(50);
+});
+
 test("a statement gives its rows, and views come and go", async () => {
   const firstColumn = async (sql: string, index = 0) =>
     (await client.statement(sql)).flatMap((data) => [...(tableFromIPC(data).getChildAt(index) ?? [])]);
