@@ -46,7 +46,9 @@ function buildDeclarations() {
   const files = new Set(LIBRARY_ENTRIES.map((entry) => join(root, "src", `${entry}.ts`)));
   const program = ts.createProgram([...files], { ...options, outDir: outdir, noCheck: true });
   for (const file of files) {
-    const { diagnostics } = program.emit(program.getSourceFile(file), (path, text) => {
+    const source = program.getSourceFile(file);
+    if (!source) throw new Error(`There is no source file ${file}.`);
+    const { diagnostics } = program.emit(source, (path, text) => {
       ts.sys.writeFile(path, text);
       for (const { fileName } of ts.preProcessFile(text).importedFiles) {
         if (fileName.startsWith(".")) files.add(join(dirname(file), fileName.replace(/\.js$/, ".ts")));
