@@ -65,7 +65,7 @@ export class Session {
     if (plan.streaming) {
       throw new SparkverbError(
         "UNSUPPORTED_ON_STREAM",
-        "A stream has no last row, so it cannot be collected or counted. Start it with one of the sinks of writeStream, and read from that.",
+        "A stream has no last row, so it cannot be collected or counted. Read it with for await over writeStream.batches(), or start another sink of writeStream.",
       );
     }
     const [compiled, hold, fromCaller] = [compile(plan), { plan }, captureCallSite()];

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { RunOptions } from "../connect/options.js";
+import { SparkverbError } from "../errors.js";
 import { invalid } from "../expr/arguments.js";
 import { sourceNode } from "../plan/nodes.js";
 import type { Plan } from "../plan/plan.js";
@@ -11,6 +12,12 @@ import { defineView, type ViewDefinition } from "./views.js";
 
 /** A view with the rows, groups and order of `plan`. */
 function copyOf(plan: Plan, definition: Pick<ViewDefinition, "hint" | "comment" | "create" | "release">): Plan {
+  if (plan.streaming) {
+    throw new SparkverbError(
+      "UNSUPPORTED_ON_STREAM",
+      `A stream has no last row, so there can be no ${definition.hint} of it. Store its rows with a sink of writeStream.`,
+    );
+  }
   const { fields, hidden, groups, order, broadcast } = plan;
   return defineView({ ...definition, inputs: [exposed(plan)], fields, hidden, groups, order, broadcast });
 }

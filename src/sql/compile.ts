@@ -24,14 +24,12 @@ const commentLine = (line: string): string => `-- ${line.replace(/\\$/, "\\ .").
 /** What a view does is not in the SQL that reads it, so a comment tells. */
 function describeView({ name, comment, inputs }: View): string {
   if (comment === undefined) return "";
-  const queries = inputs.flatMap((input) =>
-    compile(input, { comments: false })
-      .sql.split("\n")
-      .map((line) => `  ${line}`),
-  );
-  const lines = [`${name}: ${comment}${queries.length > 0 ? " on" : ""}`, ...queries];
-  return lines
-    .flatMap((line) => line.split(/\r\n?|\n/))
+  const queries = inputs.map((input) => compile(input, { comments: false }).sql);
+  const whole = /^SELECT \*\nFROM (.*)$/.exec(queries.join("\n"))?.[1];
+  const subject =
+    whole === undefined ? queries.map((sql) => ` on\n${sql.replace(/^/gm, "  ")}`).join("\nand") : ` on ${whole}`;
+  return `${name}: ${comment}${subject}`
+    .split(/\r\n?|\n/)
     .map(commentLine)
     .join("");
 }

@@ -1,4 +1,5 @@
 import type { ColumnName } from "../expr/selectors.js";
+import { distinctOnStream } from "../stream/distinct.js";
 import { type AsOfOptions, asOfJoin } from "../verbs/as-of-join.js";
 import { bindCols } from "../verbs/bind-cols.js";
 import { join } from "../verbs/join.js";
@@ -86,7 +87,10 @@ export class TableJoins<R, G extends string> extends TableGrouping<R, G> {
 
   /** The different rows of both tables. Columns are matched by name, and are null where a table lacks them. */
   union<S>(other: TableOf<S>): Derived<Stacked<R | S>, G> {
-    return this.step("union", (plan) => union([plan, this.other("union", other)]));
+    return this.step("union", (plan) => {
+      const both = [plan, this.other("union", other)];
+      return both.some((each) => each.streaming) ? distinctOnStream(bindRows(both, "union"), []) : union(both);
+    });
   }
 
   /** Like `union`, but keeps repeated rows. */

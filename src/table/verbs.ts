@@ -1,6 +1,7 @@
 import { invalid } from "../expr/arguments.js";
 import type { ColumnName, Selected, Selection } from "../expr/selectors.js";
 import type { Condition, Value } from "../expr/typing.js";
+import { distinctOnStream } from "../stream/distinct.js";
 import { arrange, type SortBy } from "../verbs/arrange.js";
 import { distinct } from "../verbs/distinct.js";
 import { filter, filterOut } from "../verbs/filter.js";
@@ -84,7 +85,7 @@ export class TableVerbs<R, G extends string> extends TableBase<R, G> {
   /** Keeps each combination of these columns and the group keys once. */
   distinct<const S extends readonly Selection<R>[]>(...columns: S): Derived<Only<R, Selected<R, S> | G>, G>;
   distinct(...args: readonly unknown[]): unknown {
-    return this.step("distinct", (plan) => distinct(plan, args));
+    return this.step("distinct", (plan) => (plan.streaming ? distinctOnStream : distinct)(plan, args));
   }
 
   /** The first rows of the whole table, whatever its groups. */
