@@ -1,1 +1,5 @@
-export {};
+import { installInspection } from "./describe.js";
+
+export type { Plot, PlotSpec } from "./plots/plot.js";
+
+installInspection();

@@ -6,7 +6,18 @@ import { wrap } from "../expression.js";
 import { asNode, asPeers } from "../literal.js";
 import { BIGINT, DOUBLE, type ExprNode, INT, UNKNOWN } from "../node.js";
 import { commonType, familyOf, isInteger, requireAlike } from "../result-type.js";
-import { arrayType, below, callback, elementOf, intArgument, invoke, type Parameters, plus, shared } from "./parts.js";
+import {
+  arrayType,
+  below,
+  callback,
+  elementOf,
+  intArgument,
+  invoke,
+  isKnown,
+  type Parameters,
+  plus,
+  shared,
+} from "./parts.js";
 
 export const sizeOf = (array: ExprNode): ExprNode => invoke("array_size", INT, array);
 
@@ -85,8 +96,6 @@ function roomFor(start: SparkType, next: SparkType): SparkType {
   if (start.kind === "decimal") return start;
   return familyOf(type) === "number" ? DOUBLE : type;
 }
-
-const isKnown = (type: SparkType): boolean => !JSON.stringify(type).includes('"kind":"unknown"');
 
 /** Spark wants the accumulator to keep exactly its first type, so that a sum from 0 would fail. This widens it. */
 export function folded(array: ExprNode, initial: unknown, merge: unknown): ExprNode {

@@ -1,0 +1,68 @@
+import { SparkverbError } from "../../errors.js";
+import { INSPECT } from "../describe.js";
+import { type Bundle, JUPYTER_DISPLAY } from "../notebook.js";
+
+/** A Vega-Lite specification, as plain JSON with its data inside. */
+export interface PlotSpec {
+  $schema: string;
+  data: { values: Record<string, string | number | null>[] };
+  [property: string]: unknown;
+}
+
+/** The name is a variable so that a user's bundler leaves these optional packages alone. */
+async function load<Module>(name: string): Promise<Module> {
+  try {
+    return await import(/* webpackIgnore: true */ /* @vite-ignore */ name);
+  } catch (cause) {
+    throw new SparkverbError(
+      "MISSING_DEPENDENCY",
+      `toSvg() could not load ${name}. Run: npm install vega vega-lite. A plot's spec needs neither.`,
+      { cause },
+    );
+  }
+}
+
+/** A chart whose data Spark has already summarised. */
+export class Plot {
+  /** Yours to change, embed or save. */
+  readonly spec: PlotSpec;
+
+  /** @internal */
+  constructor(spec: PlotSpec) {
+    this.spec = spec;
+  }
+
+  /** Draws the spec. It needs the optional packages vega and vega-lite. */
+  async toSvg(): Promise<string> {
+    const { compile } = await load<typeof import("vega-lite")>("vega-lite");
+    const { parse, View } = await load<typeof import("vega")>("vega");
+    // Vega marks and converts the rows that it is given.
+    const view = new View(parse(compile(structuredClone(this.spec) as never).spec), { renderer: "none" });
+    try {
+      return await view.toSVG();
+    } finally {
+      view.finalize();
+    }
+  }
+
+  /** The spec, so that `JSON.stringify(plot)` gives Vega-Lite. */
+  toJSON(): PlotSpec {
+    return this.spec;
+  }
+
+  /** @internal */
+  [INSPECT](): string {
+    return `Plot of ${this.spec.data.values.length} values (Vega-Lite in spec; toSvg() draws it)`;
+  }
+
+  /** @internal */
+  async [JUPYTER_DISPLAY](): Promise<Bundle> {
+    const bundle = { "text/plain": this[INSPECT](), "application/vnd.vegalite.v5+json": this.spec };
+    try {
+      return { ...bundle, "image/svg+xml": await this.toSvg() };
+    } catch (error) {
+      if (error instanceof SparkverbError && error.code === "MISSING_DEPENDENCY") return bundle;
+      throw error;
+    }
+  }
+}

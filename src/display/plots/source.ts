@@ -1,0 +1,128 @@
+import { createDecoder } from "../../arrow/decode.js";
+import { RUN_OPTION_NAMES, type RunOptions } from "../../connect/options.js";
+import { SparkverbError } from "../../errors.js";
+import { checkOptions, invalid, operand, wholeNumber } from "../../expr/arguments.js";
+import { cast, countRows } from "../../expr/build.js";
+import { findField } from "../../expr/columns.js";
+import { textArgument } from "../../expr/functions/parts.js";
+import { DOUBLE, type ExprNode } from "../../expr/node.js";
+import { helperNames } from "../../plan/names.js";
+import { limitNode, markNode } from "../../plan/nodes.js";
+import type { Plan } from "../../plan/plan.js";
+import { compute } from "../../plan/stage.js";
+import { summary } from "../../plan/summary.js";
+import type { Session } from "../../session/session.js";
+import type { Field, Row } from "../../types/spark-type.js";
+import { evaluate } from "../../verbs/callbacks.js";
+import { sqlOf } from "../describe.js";
+import { exactFields, knownFields } from "../preview.js";
+import { counted, printable, shortened } from "../text.js";
+import type { PlotOptions } from "./options.js";
+import { Plot } from "./plot.js";
+
+export type Subject = readonly [Session, Plan];
+type Nodes = Readonly<Record<string, ExprNode | undefined>>;
+
+/** The most rows that a plot brings to the client. */
+const MAX_MARKS = 100_000;
+
+/** A table, as one plot asks it questions. A plot is of the whole table, whatever its groups. */
+export class Source {
+  private constructor(
+    readonly caller: string,
+    readonly plan: Plan,
+    private readonly session: Session,
+    private readonly fields: readonly Field[],
+    private readonly look: Pick<PlotOptions, "title" | "width" | "height">,
+    private readonly run: RunOptions,
+  ) {}
+
+  static async open<O extends PlotOptions>(
+    [session, plan]: Subject,
+    caller: string,
+    options: O,
+    names: readonly (keyof O & string)[],
+  ): Promise<Source> {
+    const known = [...names, "title", "width", "height", ...RUN_OPTION_NAMES] as (keyof O & string)[];
+    const { title, width, height } = checkOptions(caller, options, known);
+    if (title !== undefined) textArgument(caller, "title", title);
+    for (const [name, pixels] of Object.entries({ width, height })) wholeNumber(caller, name, pixels ?? 1, 1);
+    const run = Object.fromEntries(RUN_OPTION_NAMES.map((name) => [name, options[name]]));
+    const fields = await knownFields(session, plan, run);
+    return new Source(caller, markNode(plan, { groups: [] }), session, fields, { title, width, height }, run);
+  }
+
+  field(name: string): Field {
+    return findField(this.fields, name, this.caller);
+  }
+
+  /** The aggregate that the `value` option asks for, and its title. */
+  measure(value: unknown): { node: ExprNode; title: string } {
+    if (value === undefined) return { node: cast(countRows(), DOUBLE), title: "rows" };
+    if (typeof value !== "function") throw invalid(this.caller, "value must be like (c) => c.x.mean()", value);
+    const node = operand(this.caller, evaluate(this.plan, value, this.caller), "number");
+    return { node: cast(node, DOUBLE), title: shortened(sqlOf(node), 60) };
+  }
+
+  /** A plan of `values` for each combination of `keys`, and the column that holds each of them. */
+  summarised(keys: Nodes, values: Nodes, plan = this.plan): { plan: Plan; nameOf: Record<string, string> } {
+    const [freshName, nameOf] = [
+      helperNames(
+        plan,
+        this.plan.fields.map(({ name }) => name),
+      ),
+      {} as Record<string, string>,
+    ];
+    const named = (nodes: Nodes): Map<string, ExprNode> =>
+      new Map(
+        Object.entries(nodes).flatMap(([key, node]) => {
+          if (node) nameOf[key] = freshName(key);
+          return node ? [[nameOf[key] as string, node]] : [];
+        }),
+      );
+    const computed = named(keys);
+    const grouped = markNode(compute(plan, computed, this.caller), { groups: [...computed.keys()] });
+    return { plan: summary(grouped, named(values), this.caller), nameOf };
+  }
+
+  /** Runs `summarised`, and names each row's members as the caller did. */
+  async rows<R = Row>(keys: Nodes, values: Nodes, input = this.plan): Promise<R[]> {
+    const { plan, nameOf } = this.summarised(keys, values, input);
+    const [decoder, rows] = [createDecoder(exactFields(plan.fields)), [] as Row[]];
+    for await (const { data } of this.session.batches(limitNode(plan, MAX_MARKS + 1), this.run))
+      decoder.rows(data, rows);
+    if (rows.length > MAX_MARKS) {
+      throw new SparkverbError(
+        "LIMIT_EXCEEDED",
+        `${this.caller}(): the plot would have over ${counted(MAX_MARKS, "mark")}. Use fewer bins or categories, or filter() first.`,
+      );
+    }
+    return rows.map((row) => Object.fromEntries(Object.entries(nameOf).map(([key, name]) => [key, row[name]])) as R);
+  }
+
+  /** Aggregates of the whole table. */
+  async total<R>(values: Nodes): Promise<R> {
+    return (await this.rows<R>({}, values))[0] as R;
+  }
+
+  /** Finishes a plot. `notes` tell what it does not show as it is. */
+  plot(values: readonly object[], body: object, notes: readonly (string | false)[], height: unknown = 300): Plot {
+    const { title, width = 520 } = this.look;
+    const subtitle = notes.filter((note) => note !== false);
+    return new Plot(
+      // JSON has no NaN or Infinity, and a spec must survive being saved.
+      JSON.parse(
+        JSON.stringify({
+          $schema: "https://vega.github.io/schema/vega-lite/v5.json",
+          title:
+            title || subtitle.length > 0 ? { text: printable(title || " "), subtitle, anchor: "start" } : undefined,
+          width,
+          height: this.look.height ?? height,
+          data: { values },
+          ...body,
+          config: { view: { stroke: null }, axis: { gridColor: "#e8e8e8" }, title: { subtitleColor: "#666" } },
+        }),
+      ),
+    );
+  }
+}
