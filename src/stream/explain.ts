@@ -56,7 +56,7 @@ export function explainRefusal(error: unknown, client: SparkClient, format: stri
     return format === "kafka" ? missingKafka(client, error) : explainFormat(error, format ?? "");
   }
   const remedy = REMEDIES.find(([pattern]) => pattern.test(message))?.[1];
-  if (!remedy) return error;
+  if (!remedy || /^(UNRESOLVED_|DATATYPE_|PARSE_)/.test(errorClass ?? "")) return error;
   const facts = { errorClass, sqlState, sql, cause: error, details: () => error.details() };
   return new SparkverbError("UNSUPPORTED_ON_STREAM", `${message.replace(/[.;\s]+$/, "")}.\n${remedy}`, facts);
 }

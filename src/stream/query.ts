@@ -20,7 +20,7 @@ export interface StreamStatus {
 /** Ends the wait, with `ABORTED` or `TIMEOUT`. The query runs on. */
 export type WaitOptions = Pick<RunOptions, "signal" | "timeout">;
 
-type CommandOf<Case> = Extract<NonNullable<CommandInit["commandType"]>, { case: Case }>["value"];
+export type CommandOf<Case> = Extract<NonNullable<CommandInit["commandType"]>, { case: Case }>["value"];
 type Question = NonNullable<CommandOf<"streamingQueryCommand">["command"]>;
 
 export interface QueryIdentity {
@@ -129,7 +129,10 @@ export class StreamQuery {
 
   /** Stops the query and waits until it has. A micro-batch under way is given up, and runs again on resuming. */
   async stop(options: WaitOptions = {}): Promise<void> {
-    await this.#ask({ case: "stop", value: true }, waitOptions("stop", options));
+    await this.#ask({ case: "stop", value: true }, waitOptions("stop", options)).catch((error: unknown) => {
+      // Spark forgets a query about an hour after its end.
+      if (!(error instanceof SparkverbError && /Streaming query \S+ is not found/i.test(error.message))) throw error;
+    });
     this.#unpin();
   }
 

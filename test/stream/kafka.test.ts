@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, watch } from "node:fs";
+import { existsSync, readdirSync, readFileSync, watch } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
 import { beforeAll, describe, expect, expectTypeOf, test } from "vitest";
@@ -13,17 +13,24 @@ import { startKafka } from "./support/kafka.js";
 import { at, drain, failureOf, finish, inbox, ONCE, SMALL_STATE, upTo } from "./support/streams.js";
 
 const PASSWORD = 'hunter2 "\\ correct-horse';
+const eventLog = tempDir();
 const shared = await testSpark();
 let [server, spark, broker] = [] as unknown as [LocalServer, Spark, Awaited<ReturnType<typeof startKafka>>];
 
 beforeAll(async () => {
   const connector = `org.apache.spark:spark-sql-kafka-0-10_${shared.version.startsWith("3.") ? "2.12" : "2.13"}:${shared.version}`;
+  const config = {
+    "spark.eventLog.enabled": true,
+    "spark.eventLog.dir": eventLog,
+    "spark.eventLog.compress": false,
+    "spark.eventLog.rolling.enabled": false,
+  };
   const stopLater = <T extends { stop(): Promise<void> }>(running: T) => {
     afterFile(() => running.stop());
     return running;
   };
   [server, broker] = await Promise.all([
-    startServer({ packages: [connector], memory: "1g" }).then(stopLater),
+    startServer({ packages: [connector], memory: "1g", config }).then(stopLater),
     startKafka(tempDir(), PASSWORD).then(stopLater),
   ]);
   spark = await connect(server.url, { ...SMALL_STATE, retryTimeout: 1000 });
@@ -127,7 +134,10 @@ describe("Kafka", () => {
       await failureOf(spark.readStream.kafka({ ...from("guarded"), sasl: { password: PASSWORD } as never })),
     ];
     expect(errors[0]?.message).toMatch(/Authentication failed/);
+    const events = readdirSync(eventLog).map((name) => readFileSync(join(eventLog, name), "utf8"));
+    expect(events.join()).toContain("kafka.sasl.mechanism");
     const shown = [
+      ...events,
       stream.showQuery(),
       await stream.explain({ mode: "extended" }),
       await query.explain(),

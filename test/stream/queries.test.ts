@@ -1,8 +1,10 @@
+import { randomUUID } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { z } from "zod";
 import { connect, type StreamProgress } from "../../src/index.js";
+import { StreamQuery } from "../../src/stream/query.js";
 import { tempDir, testSpark, testUrl } from "../support/spark.js";
 import { at, Click, click, failureOf, finish, inbox, ONCE, SMALL_STATE, upTo } from "./support/streams.js";
 
@@ -98,6 +100,12 @@ test("closing a connection stops its queries", async () => {
   expect(stop.mock.settledResults).toMatchObject([{ type: "fulfilled" }]);
   stop.mockRestore();
   await query[Symbol.asyncDispose]();
+});
+
+test("stopping a query that Spark has forgotten is no error", async () => {
+  const forgotten = new StreamQuery(spark.session, { id: { id: randomUUID(), runId: randomUUID() } });
+  await expect(forgotten.status()).rejects.toThrow(/not found/);
+  await forgotten.stop();
 });
 
 test("a stopped query resumes with every row in the Parquet sink exactly once", async () => {

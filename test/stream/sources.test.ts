@@ -33,7 +33,7 @@ test("text comes and goes a line a row", async () => {
 });
 
 test("CSV columns are taken by name, and a later file with another header fails", async () => {
-  const files = inbox("extra;b;a\r\nx;NA;1\r\nx;;2\r\nx;z;3\r\n");
+  const files = inbox("\uFEFFb;extra;a\r\nNA;x;1\r\n;x;2\r\nz;x;3\r\n");
   const schema = z.object({ a: z.int(), b: z.string().nullable() });
   const stream = await spark.readStream.csv(files.path, { schema, delimiter: ";", nullValue: "NA" });
   expect(await drain(spark, stream)).toEqual([

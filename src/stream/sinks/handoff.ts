@@ -40,8 +40,8 @@ export async function startHandoff(outflow: Outflow, given: SinkOptions): Promis
   const plan = sourceNode({ table: [name], exact: true }, { fields: outflow.plan.fields });
   const query = await startQuery(outflow, given, async () => {
     const request = { op: "static", class: "sparkverb.bridge.Handoff", name: "payload" };
-    const payload = await callWith(Bridge.of(session), request, [name, client.hasVersion("4.0")]);
-    return { foreachBatch: payload as Uint8Array };
+    const payload = (await callWith(Bridge.of(session), request, [name, client.hasVersion("4.0")])) as Uint8Array;
+    return { target: { foreachBatch: { function: { case: "scalaFunction", value: { payload } } } } };
   });
 
   async function nextNotice(signal: AbortSignal): Promise<string | undefined> {

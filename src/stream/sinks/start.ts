@@ -1,17 +1,19 @@
 import { sqlRelation } from "../../connect/messages.js";
+import type { RunOptions } from "../../connect/options.js";
+import { Scope, within } from "../../connect/scope.js";
 import { SparkverbError } from "../../errors.js";
 import { findField } from "../../expr/columns.js";
 import type { Cluster } from "../../io/cluster/cluster.js";
 import { clusterPath } from "../../io/cluster/paths.js";
-import { hideSecrets } from "../../io/cluster/secrets.js";
-import { asList, runOptions, toSparkOptions } from "../../io/options.js";
+import { asList, toSparkOptions } from "../../io/options.js";
 import type { Plan } from "../../plan/plan.js";
 import type { Session } from "../../session/session.js";
 import { checkPlan } from "../check-plan.js";
 import { intervalText, milliseconds } from "../duration.js";
 import { explainRefusal } from "../explain.js";
 import type { FormatSinkOptions, Trigger } from "../option-types.js";
-import { pinOf, StreamQuery } from "../query.js";
+import { type CommandOf, pinOf, StreamQuery } from "../query.js";
+import { guardSecrets } from "../secrets.js";
 import { Streams } from "../streams.js";
 
 /** A stream on its way to a sink. */
@@ -22,12 +24,11 @@ export interface Outflow {
   readonly caller: string;
 }
 
+type StartCommand = CommandOf<"writeStreamOperationStart">;
+
 export interface Sink {
-  format?: string | undefined;
+  target: Pick<StartCommand, "format" | "sinkDestination" | "foreachBatch">;
   options?: Record<string, string>;
-  sinkDestination?: { case: "path" | "tableName"; value: string } | undefined;
-  /** A serialised JVM function that takes each micro-batch. */
-  foreachBatch?: Uint8Array;
   /** What the sink reads in place of the plan's own SQL. */
   sql?: string;
 }
@@ -70,6 +71,20 @@ function explainStart(error: unknown, { session, caller }: Outflow, format: stri
   return new SparkverbError("INVALID_ARGUMENT", message, { cause: error });
 }
 
+/** Sends the command. Cutting it short could leave a query running that nobody holds, so it takes no signal. */
+async function launch(outflow: Outflow, value: StartCommand, tags: RunOptions["tags"]): Promise<StreamQuery> {
+  const { session, plan } = outflow;
+  const responses = await session.client
+    .command({ commandType: { case: "writeStreamOperationStart", value } }, { tags })
+    .catch((error: unknown) => Promise.reject(explainStart(error, outflow, value.format)));
+  const [started] = responses.flatMap(({ responseType }) =>
+    responseType.case === "writeStreamOperationStartResult" ? responseType.value : [],
+  );
+  const query = new StreamQuery(session, { id: started?.queryId, name: started?.name });
+  session.pinned.set(pinOf(query.runId), plan);
+  return query;
+}
+
 /** Starts a query. `given` has been checked. */
 export async function startQuery(
   outflow: Outflow,
@@ -78,52 +93,32 @@ export async function startQuery(
 ): Promise<StreamQuery> {
   const { session, plan, caller } = outflow;
   const { client } = session;
-  const { outputMode = "append", name: queryName = "", appendsOnly = false } = given;
+  const { outputMode = "append", name: queryName = "", appendsOnly = false, tags } = given;
   const trigger = triggerOf(caller, given.trigger);
   const isContinuous = trigger.case === "continuousCheckpointInterval";
   checkPlan(plan, `${caller}()`, { mode: outputMode, appendsOnly, isContinuous });
   const partitioningColumnNames = asList(given.partitionBy).map((name) => findField(plan.fields, name, caller).name);
   const checkpoint = given.checkpoint && clusterPath(client, given.checkpoint, `${caller}()`);
-  const { signal, timeout, ...uninterrupted } = runOptions(given);
-  const run = { ...uninterrupted, signal, timeout };
+  const settings = { trigger, outputMode, queryName, partitioningColumnNames };
+  const scope = new Scope(given);
+  const { signal } = scope;
+  const run = { signal, tags };
+  let starting: Promise<StreamQuery> | undefined;
   stopOnClose(session);
-  return await session.run(plan, run, async (planSql) => {
-    const {
-      sql = planSql,
-      format,
-      sinkDestination,
-      foreachBatch: payload,
-      ...sink
-    } = await makeSink({ client, run }, planSql, checkpoint);
-    const options = toSparkOptions(sink.options, given.options, { checkpointLocation: checkpoint });
-    hideSecrets(client, options);
-    const value = {
-      ...{
-        input: sqlRelation(sql),
-        format: format ?? "",
-        options,
-        partitioningColumnNames,
-        trigger,
-        outputMode,
-        queryName,
-      },
-      ...(sinkDestination && { sinkDestination }),
-      ...(payload && { foreachBatch: { function: { case: "scalaFunction", value: { payload } } as const } }),
-    };
-    const abortedBy = (): SparkverbError =>
-      new SparkverbError("ABORTED", "The call was aborted.", { cause: signal?.reason });
-    if (signal?.aborted) throw abortedBy();
-    // A start that was cut short could leave a query running that nobody holds, so it is finished and then undone.
-    const responses = await client
-      .command({ commandType: { case: "writeStreamOperationStart", value } }, uninterrupted)
-      .catch((error: unknown) => Promise.reject(explainStart(error, outflow, format)));
-    const [started] = responses.flatMap(({ responseType }) =>
-      responseType.case === "writeStreamOperationStartResult" ? responseType.value : [],
-    );
-    const query = new StreamQuery(session, { id: started?.queryId, name: started?.name });
-    session.pinned.set(pinOf(query.runId), plan);
-    if (!signal?.aborted) return query;
-    await query.stop();
-    throw abortedBy();
-  });
+  try {
+    return await session.run(plan, run, async (sql) => {
+      const sink = await makeSink({ client, run }, sql, checkpoint);
+      const options = toSparkOptions(sink.options, given.options, { checkpointLocation: checkpoint });
+      await guardSecrets({ client, run }, options);
+      signal.throwIfAborted();
+      starting = launch(outflow, { ...settings, ...sink.target, options, input: sqlRelation(sink.sql ?? sql) }, tags);
+      return await within(starting, signal);
+    });
+  } catch (error) {
+    if (!signal.aborted) throw error;
+    starting?.then((query) => query.stop()).catch(() => {});
+    throw signal.reason;
+  } finally {
+    scope.end();
+  }
 }

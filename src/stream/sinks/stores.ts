@@ -36,7 +36,7 @@ export async function toMemory(outflow: Outflow, name: string, given: SinkOption
     throw invalid(outflow.caller, "expected a name for the table, of letters, digits and _", name);
   }
   checkOptions(given, MEMORY_SINK, `${outflow.caller}()`);
-  return await startQuery(outflow, { ...given, name }, () => ({ format: "memory" }));
+  return await startQuery(outflow, { ...given, name }, () => ({ target: { format: "memory" } }));
 }
 
 /** Spark would find this only with the first rows. */
@@ -64,8 +64,7 @@ export async function toFiles(
     async (cluster, sql, checkpointPath) => {
       await refuseUsedFolder(cluster, path, checkpointPath as string, path);
       return {
-        format,
-        sinkDestination: { case: "path", value: path },
+        target: { format, sinkDestination: { case: "path", value: path } },
         options: toSparkOptions(formatOptions(format, given), { compression, maxRecordsPerFile }),
         sql: format === "csv" ? asCsvCells(sql, await cluster.client.schema(sql, cluster.run), given) : sql,
       };
@@ -85,7 +84,7 @@ export async function toFormat(
   return await startQuery(outflow, given, async (cluster, _, checkpoint) => {
     if (path && checkpoint && FILE_FORMATS.includes(format.toLowerCase()))
       await refuseUsedFolder(cluster, path, checkpoint, path);
-    return { format, sinkDestination: path ? { case: "path", value: path } : undefined };
+    return { target: { format, ...(path && { sinkDestination: { case: "path", value: path } }) } };
   });
 }
 
@@ -115,14 +114,17 @@ export async function toTable(outflow: Outflow, name: string, given: TableSinkOp
   return await startQuery(outflow, given, async (cluster, sql, checkpoint) => {
     const facts = await describeTable(cluster, table);
     const [provider, folder] = [facts?.get("Provider"), facts?.get("Location")];
-    const sink = { format: given.format ?? provider, sinkDestination: { case: "tableName", value: table } } as const;
-    if (!folder || !FILE_FORMATS.includes(provider?.toLowerCase() ?? "")) return sink;
+    const target = {
+      format: given.format ?? provider ?? "",
+      sinkDestination: { case: "tableName", value: table },
+    } as const;
+    if (!folder || !FILE_FORMATS.includes(provider?.toLowerCase() ?? "")) return { target };
     if (checkpoint) await refuseUsedFolder(cluster, folder, checkpoint, `the table ${table}`);
     const [columns, stored] = await Promise.all([
       cluster.client.schema(sql, cluster.run),
       fieldsOfTable(cluster, table),
     ]);
-    return { ...sink, sql: selectFrom(sql, castsTo(columns, stored, table)) };
+    return { target, sql: selectFrom(sql, castsTo(columns, stored, table)) };
   });
 }
 
@@ -143,6 +145,6 @@ export async function toKafka(outflow: Outflow, given: KafkaSinkOptions): Promis
     const part = (name: string): string => recordPart(findField(fields, name, caller));
     const value = given.value === undefined ? toJsonSql("struct(*)") : part(given.value);
     const key = given.key === undefined ? [] : [`${part(given.key)} AS key`];
-    return { format: "kafka", options, sql: selectFrom(sql, [...key, `${value} AS value`]) };
+    return { target: { format: "kafka" }, options, sql: selectFrom(sql, [...key, `${value} AS value`]) };
   });
 }

@@ -2,7 +2,6 @@ import type { RelationInit } from "../../connect/messages.js";
 import type { RunOptions } from "../../connect/options.js";
 import { SparkverbError, showValue } from "../../errors.js";
 import { clusterPath } from "../../io/cluster/paths.js";
-import { hideSecrets } from "../../io/cluster/secrets.js";
 import { checkName, checkOptions, runOptions, SOURCE_READ, toSparkOptions } from "../../io/options.js";
 import type { Plan } from "../../plan/plan.js";
 import type { Session } from "../../session/session.js";
@@ -14,6 +13,7 @@ import type { RowSchema } from "../../types/zod.js";
 import { explainRefusal } from "../explain.js";
 import type { RateOptions, SocketOptions, StreamSourceOptions } from "../option-types.js";
 import { FORMAT_SOURCE, RATE, SOCKET } from "../options.js";
+import { guardSecrets } from "../secrets.js";
 
 export type WithSchema<Options> = Options & { schema?: RowSchema | undefined };
 
@@ -49,7 +49,7 @@ async function open({ session, caller, label, schema, run }: Request, relation: 
 /** A stream from one of Spark's data sources. Its options travel beside the SQL, never in it. */
 export async function openSource(request: Request, { format, path, schema, options }: DataStream): Promise<Plan> {
   const { client } = request.session;
-  hideSecrets(client, options);
+  await guardSecrets({ client, run: request.run }, options);
   const value = { format, options, paths: path === undefined ? [] : [path], ...(schema !== undefined && { schema }) };
   try {
     const readType = { case: "dataSource", value } as const;
@@ -83,7 +83,7 @@ export async function tableSource(
   const unparsedIdentifier = quoteTableName(tableNameParts(caller, name));
   checkOptions(given, SOURCE_READ, `${caller}()`);
   const options = toSparkOptions(given.options);
-  hideSecrets(session.client, options);
+  await guardSecrets({ client: session.client, run: runOptions(given) }, options);
   const readType = { case: "namedTable", value: { unparsedIdentifier, options } } as const;
   return await open(
     { session, caller, label: `the table ${showValue(name)}`, schema: given.schema, run: runOptions(given) },
