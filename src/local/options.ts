@@ -70,9 +70,11 @@ export function toSettings(master: string, options: LocalOptions): Settings {
   }
   if (
     warehouse !== undefined &&
-    !(typeof warehouse === "string" && /^[^;\0]+$/.test(warehouse && resolve(warehouse)))
+    !(typeof warehouse === "string" && /^[^;%\0]+$/.test(warehouse && resolve(warehouse)))
   ) {
-    throw invalid(`warehouse must be the path of a folder, with no ";" in it, not ${showValue(warehouse)}.`);
+    throw invalid(
+      `warehouse must be the path of a folder, with no ";" or "%" (Hive misreads them), not ${showValue(warehouse)}.`,
+    );
   }
   for (const [name, value] of Object.entries({ ui, warm })) {
     if (value !== undefined && typeof value !== "boolean") {

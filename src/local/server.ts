@@ -105,6 +105,7 @@ function spawnJvm(request: Launch, folder: string, tokens: { connect: string; ui
     ...process.env,
     // The executors are this JVM, and must find `node`.
     PATH: `${dirname(process.execPath)}${delimiter}${process.env.PATH ?? ""}`,
+    ...(hasAsciiLocale() && { LC_ALL: "C.UTF-8" }),
     SPARK_HOME: runtime.sparkHome,
     SPARK_SCALA_VERSION: runtime.scalaVersion,
     SPARK_LOCAL_IP: LOOPBACK,
@@ -123,6 +124,12 @@ function spawnJvm(request: Launch, folder: string, tokens: { connect: string; ui
   child.unref();
   (child.stdin as Socket | null)?.on("error", () => {}).unref();
   return child;
+}
+
+/** As in most containers. Java could then open no file with an accent in its name. */
+function hasAsciiLocale(): boolean {
+  const { LC_ALL, LC_CTYPE, LANG } = process.env;
+  return process.platform === "linux" && ["C", "POSIX"].includes(LC_ALL || LC_CTYPE || LANG || "C");
 }
 
 function randomToken(): string {

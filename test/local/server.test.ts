@@ -18,13 +18,13 @@ describe.runIf(isLinux)('a script that calls connect("local")', () => {
 
   beforeAll(async () => {
     const file = join(tempDir(), "script.mts");
-    writeFileSync(join(cwd, "data.json"), '{"x": 42}');
+    writeFileSync(join(cwd, "données.json"), '{"x": 42}');
     writeFileSync(
       file,
       `import { connect } from "sparkverb";
       const config = { "spark.odd.text": ${JSON.stringify(ODD_TEXT)} };
       const spark = await connect("local[2]", { ui: true, warm: false, memory: "1g", config });
-      await spark.execute("CREATE TABLE saved USING parquet AS SELECT * FROM json.\`data.json\`");
+      await spark.execute("CREATE TABLE saved USING parquet AS SELECT * FROM json.\`données.json\`");
       const rows = await (await spark.table("saved")).collect();
       const [odd, partitions] = await Promise.all(
         ["spark.odd.text", "spark.sql.shuffle.partitions"].map((key) => spark.config.get(key)),
@@ -32,7 +32,7 @@ describe.runIf(isLinux)('a script that calls connect("local")', () => {
       console.log(JSON.stringify({ uiUrl: spark.uiUrl, version: spark.version, rows, odd, partitions }));
       process.stdin.resume();`,
     );
-    script = startScript(file, [], { cwd });
+    script = startScript(file, [], { cwd, env: { LC_ALL: "C" } });
     await vi.waitUntil(() => script.output.stdout.endsWith("\n") || script.output.code !== null, { timeout: 170_000 });
     expect(script.output.code, script.output.stderr).toBeNull();
     report = JSON.parse(script.output.stdout);
@@ -92,7 +92,7 @@ describe.runIf(isLinux)('a script that calls connect("local")', () => {
     script.child.kill("SIGKILL");
     await vi.waitUntil(() => !isRunning(jvm.pid), { timeout: 60_000 });
     expect(existsSync(jvm.folder)).toBe(false);
-    expect(readdirSync(cwd)).toEqual(["data.json"]);
+    expect(readdirSync(cwd)).toEqual(["données.json"]);
   });
 });
 

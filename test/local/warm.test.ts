@@ -7,7 +7,7 @@ import { type Running, startScript, stdoutOf } from "../support/node.js";
 import { afterFile, ROOT, tempDir } from "../support/spark.js";
 
 const H2 = "com.h2database:h2:2.3.232";
-const [cache, cwd, warehouse] = [tempDir(), tempDir(), join(tempDir(), "a b%20é")];
+const [cache, cwd, warehouse] = [tempDir(), tempDir(), join(tempDir(), "a b é")];
 const env: Record<string, string> = { SPARKVERB_CACHE: cache };
 
 const cli = (...args: string[]): Running => startScript(join(ROOT, "src/cli/main.ts"), args, { cwd, env });

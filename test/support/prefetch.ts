@@ -1,6 +1,7 @@
 // Fills the cache with all that the tests download, so that CI can do it while the CPU is busy with checks.
 import { findRuntime } from "../../src/local/runtime.js";
+import { kafkaClasspath } from "../stream/support/kafka.js";
 import { pysparkPython } from "./pyspark.js";
 import { installSpark } from "./servers.js";
 
-await Promise.all([findRuntime(), installSpark("3.5"), installSpark("4.0"), pysparkPython()]);
+await Promise.all([findRuntime(), installSpark("3.5"), installSpark("4.0"), pysparkPython(), kafkaClasspath()]);
