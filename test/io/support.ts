@@ -47,12 +47,12 @@ const VALUES = {
   instant: ["TIMESTAMP '2020-01-02 03:04:05.678901'", "TIMESTAMP '1969-12-30 23:59:59.999999'"],
   local: ["TIMESTAMP_NTZ '2020-01-02 03:04:05.678901'", "TIMESTAMP_NTZ '9999-12-31 23:59:59.999999'"],
   list: ["array(array(1L, NULL), NULL, array())", "array()"],
-  map: ["map('k', 1.5D, 'none', NULL)", "map()"],
+  map: ["map('k', 1.5D)", "map('none', NULL)"],
   struct: [
-    "named_struct('at', TIMESTAMP '2020-01-02 03:04:05.000001', 'a b', array(named_struct('x', 1.25BD)))",
-    "named_struct('at', NULL, 'a b', array())",
+    "named_struct('at', TIMESTAMP '2020-01-02 03:04:05.000001', 'select', array(named_struct('x', 1.25BD)))",
+    "named_struct('at', NULL, 'select', array())",
   ],
-  keyed: ["map(DATE '2020-01-01', array('a'))", "map(DATE '1900-01-01', NULL)"],
+  keyed: ["map(DATE '2020-01-01', array('a'), DATE '1900-01-01', NULL)", "map()"],
 };
 
 export function everyType(without = []) {
