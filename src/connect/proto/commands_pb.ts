@@ -6,11 +6,11 @@
 
 import type { GenEnum, GenFile, GenMessage } from "@bufbuild/protobuf/codegenv2";
 import { enumDesc, fileDesc, messageDesc } from "@bufbuild/protobuf/codegenv2";
-import type { Expression, Expression_Literal } from "./expressions_pb.js";
+import type { Expression_Literal } from "./expressions_pb.js";
 import { file_expressions } from "./expressions_pb.js";
 import type { MlCommand } from "./ml_pb.js";
 import { file_ml } from "./ml_pb.js";
-import type { CachedRemoteRelation, Relation, StorageLevel } from "./relations_pb.js";
+import type { CachedRemoteRelation, Relation } from "./relations_pb.js";
 import { file_relations } from "./relations_pb.js";
 import type { StreamingQueryCommand, StreamingQueryManagerCommand, WriteStreamOperationStart } from "./streaming_pb.js";
 import { file_streaming } from "./streaming_pb.js";
@@ -20,7 +20,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file commands.proto.
  */
 export const file_commands: GenFile = /*@__PURE__*/
-  fileDesc("Cg5jb21tYW5kcy5wcm90bxINc3BhcmsuY29ubmVjdCLWBQoHQ29tbWFuZBI4Cg93cml0ZV9vcGVyYXRpb24YAiABKAsyHS5zcGFyay5jb25uZWN0LldyaXRlT3BlcmF0aW9uSAASSgoVY3JlYXRlX2RhdGFmcmFtZV92aWV3GAMgASgLMikuc3BhcmsuY29ubmVjdC5DcmVhdGVEYXRhRnJhbWVWaWV3Q29tbWFuZEgAEj0KEndyaXRlX29wZXJhdGlvbl92MhgEIAEoCzIfLnNwYXJrLmNvbm5lY3QuV3JpdGVPcGVyYXRpb25WMkgAEjAKC3NxbF9jb21tYW5kGAUgASgLMhkuc3BhcmsuY29ubmVjdC5TcWxDb21tYW5kSAASUAocd3JpdGVfc3RyZWFtX29wZXJhdGlvbl9zdGFydBgGIAEoCzIoLnNwYXJrLmNvbm5lY3QuV3JpdGVTdHJlYW1PcGVyYXRpb25TdGFydEgAEkcKF3N0cmVhbWluZ19xdWVyeV9jb21tYW5kGAcgASgLMiQuc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeUNvbW1hbmRIABJWCh9zdHJlYW1pbmdfcXVlcnlfbWFuYWdlcl9jb21tYW5kGAkgASgLMisuc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeU1hbmFnZXJDb21tYW5kSAASPgoSY2hlY2twb2ludF9jb21tYW5kGA4gASgLMiAuc3BhcmsuY29ubmVjdC5DaGVja3BvaW50Q29tbWFuZEgAEmEKJXJlbW92ZV9jYWNoZWRfcmVtb3RlX3JlbGF0aW9uX2NvbW1hbmQYDyABKAsyMC5zcGFyay5jb25uZWN0LlJlbW92ZUNhY2hlZFJlbW90ZVJlbGF0aW9uQ29tbWFuZEgAEi4KCm1sX2NvbW1hbmQYESABKAsyGC5zcGFyay5jb25uZWN0Lk1sQ29tbWFuZEgAQg4KDGNvbW1hbmRfdHlwZSLRAQoKU3FsQ29tbWFuZBILCgNzcWwYASABKAkSMQoEYXJncxgCIAMoCzIjLnNwYXJrLmNvbm5lY3QuU3FsQ29tbWFuZC5BcmdzRW50cnkSMwoIcG9zX2FyZ3MYAyADKAsyIS5zcGFyay5jb25uZWN0LkV4cHJlc3Npb24uTGl0ZXJhbBpOCglBcmdzRW50cnkSCwoDa2V5GAEgASgJEjAKBXZhbHVlGAIgASgLMiEuc3BhcmsuY29ubmVjdC5FeHByZXNzaW9uLkxpdGVyYWw6AjgBInYKGkNyZWF0ZURhdGFGcmFtZVZpZXdDb21tYW5kEiYKBWlucHV0GAEgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbhIMCgRuYW1lGAIgASgJEhEKCWlzX2dsb2JhbBgDIAEoCBIPCgdyZXBsYWNlGAQgASgIIv4GCg5Xcml0ZU9wZXJhdGlvbhImCgVpbnB1dBgBIAEoCzIXLnNwYXJrLmNvbm5lY3QuUmVsYXRpb24SEwoGc291cmNlGAIgASgJSAGIAQESDgoEcGF0aBgDIAEoCUgAEjgKBXRhYmxlGAQgASgLMicuc3BhcmsuY29ubmVjdC5Xcml0ZU9wZXJhdGlvbi5TYXZlVGFibGVIABI0CgRtb2RlGAUgASgOMiYuc3BhcmsuY29ubmVjdC5Xcml0ZU9wZXJhdGlvbi5TYXZlTW9kZRIZChFzb3J0X2NvbHVtbl9uYW1lcxgGIAMoCRIcChRwYXJ0aXRpb25pbmdfY29sdW1ucxgHIAMoCRI5CglidWNrZXRfYnkYCCABKAsyJi5zcGFyay5jb25uZWN0LldyaXRlT3BlcmF0aW9uLkJ1Y2tldEJ5EjsKB29wdGlvbnMYCSADKAsyKi5zcGFyay5jb25uZWN0LldyaXRlT3BlcmF0aW9uLk9wdGlvbnNFbnRyeRouCgxPcHRpb25zRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4ARrrAQoJU2F2ZVRhYmxlEhIKCnRhYmxlX25hbWUYASABKAkSTAoLc2F2ZV9tZXRob2QYAiABKA4yNy5zcGFyay5jb25uZWN0LldyaXRlT3BlcmF0aW9uLlNhdmVUYWJsZS5UYWJsZVNhdmVNZXRob2QifAoPVGFibGVTYXZlTWV0aG9kEiEKHVRBQkxFX1NBVkVfTUVUSE9EX1VOU1BFQ0lGSUVEEAASIwofVEFCTEVfU0FWRV9NRVRIT0RfU0FWRV9BU19UQUJMRRABEiEKHVRBQkxFX1NBVkVfTUVUSE9EX0lOU0VSVF9JTlRPEAIaPAoIQnVja2V0QnkSGwoTYnVja2V0X2NvbHVtbl9uYW1lcxgBIAMoCRITCgtudW1fYnVja2V0cxgCIAEoBSKJAQoIU2F2ZU1vZGUSGQoVU0FWRV9NT0RFX1VOU1BFQ0lGSUVEEAASFAoQU0FWRV9NT0RFX0FQUEVORBABEhcKE1NBVkVfTU9ERV9PVkVSV1JJVEUQAhIdChlTQVZFX01PREVfRVJST1JfSUZfRVhJU1RTEAMSFAoQU0FWRV9NT0RFX0lHTk9SRRAEQgsKCXNhdmVfdHlwZUIJCgdfc291cmNlIrAFChBXcml0ZU9wZXJhdGlvblYyEiYKBWlucHV0GAEgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbhISCgp0YWJsZV9uYW1lGAIgASgJEhUKCHByb3ZpZGVyGAMgASgJSACIAQESNwoUcGFydGl0aW9uaW5nX2NvbHVtbnMYBCADKAsyGS5zcGFyay5jb25uZWN0LkV4cHJlc3Npb24SPQoHb3B0aW9ucxgFIAMoCzIsLnNwYXJrLmNvbm5lY3QuV3JpdGVPcGVyYXRpb25WMi5PcHRpb25zRW50cnkSTgoQdGFibGVfcHJvcGVydGllcxgGIAMoCzI0LnNwYXJrLmNvbm5lY3QuV3JpdGVPcGVyYXRpb25WMi5UYWJsZVByb3BlcnRpZXNFbnRyeRIyCgRtb2RlGAcgASgOMiQuc3BhcmsuY29ubmVjdC5Xcml0ZU9wZXJhdGlvblYyLk1vZGUSNgoTb3ZlcndyaXRlX2NvbmRpdGlvbhgIIAEoCzIZLnNwYXJrLmNvbm5lY3QuRXhwcmVzc2lvbhouCgxPcHRpb25zRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4ARo2ChRUYWJsZVByb3BlcnRpZXNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBIp8BCgRNb2RlEhQKEE1PREVfVU5TUEVDSUZJRUQQABIPCgtNT0RFX0NSRUFURRABEhIKDk1PREVfT1ZFUldSSVRFEAISHQoZTU9ERV9PVkVSV1JJVEVfUEFSVElUSU9OUxADEg8KC01PREVfQVBQRU5EEAQSEAoMTU9ERV9SRVBMQUNFEAUSGgoWTU9ERV9DUkVBVEVfT1JfUkVQTEFDRRAGQgsKCV9wcm92aWRlciKnAQoRQ2hlY2twb2ludENvbW1hbmQSKQoIcmVsYXRpb24YASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEg0KBWxvY2FsGAIgASgIEg0KBWVhZ2VyGAMgASgIEjcKDXN0b3JhZ2VfbGV2ZWwYBCABKAsyGy5zcGFyay5jb25uZWN0LlN0b3JhZ2VMZXZlbEgAiAEBQhAKDl9zdG9yYWdlX2xldmVsIlAKF0NoZWNrcG9pbnRDb21tYW5kUmVzdWx0EjUKCHJlbGF0aW9uGAEgASgLMiMuc3BhcmsuY29ubmVjdC5DYWNoZWRSZW1vdGVSZWxhdGlvbiJaCiFSZW1vdmVDYWNoZWRSZW1vdGVSZWxhdGlvbkNvbW1hbmQSNQoIcmVsYXRpb24YASABKAsyIy5zcGFyay5jb25uZWN0LkNhY2hlZFJlbW90ZVJlbGF0aW9uYgZwcm90bzM", [file_expressions, file_ml, file_relations, file_streaming]);
+  fileDesc("Cg5jb21tYW5kcy5wcm90bxINc3BhcmsuY29ubmVjdCKXBQoHQ29tbWFuZBI4Cg93cml0ZV9vcGVyYXRpb24YAiABKAsyHS5zcGFyay5jb25uZWN0LldyaXRlT3BlcmF0aW9uSAASSgoVY3JlYXRlX2RhdGFmcmFtZV92aWV3GAMgASgLMikuc3BhcmsuY29ubmVjdC5DcmVhdGVEYXRhRnJhbWVWaWV3Q29tbWFuZEgAEjAKC3NxbF9jb21tYW5kGAUgASgLMhkuc3BhcmsuY29ubmVjdC5TcWxDb21tYW5kSAASUAocd3JpdGVfc3RyZWFtX29wZXJhdGlvbl9zdGFydBgGIAEoCzIoLnNwYXJrLmNvbm5lY3QuV3JpdGVTdHJlYW1PcGVyYXRpb25TdGFydEgAEkcKF3N0cmVhbWluZ19xdWVyeV9jb21tYW5kGAcgASgLMiQuc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeUNvbW1hbmRIABJWCh9zdHJlYW1pbmdfcXVlcnlfbWFuYWdlcl9jb21tYW5kGAkgASgLMisuc3BhcmsuY29ubmVjdC5TdHJlYW1pbmdRdWVyeU1hbmFnZXJDb21tYW5kSAASPgoSY2hlY2twb2ludF9jb21tYW5kGA4gASgLMiAuc3BhcmsuY29ubmVjdC5DaGVja3BvaW50Q29tbWFuZEgAEmEKJXJlbW92ZV9jYWNoZWRfcmVtb3RlX3JlbGF0aW9uX2NvbW1hbmQYDyABKAsyMC5zcGFyay5jb25uZWN0LlJlbW92ZUNhY2hlZFJlbW90ZVJlbGF0aW9uQ29tbWFuZEgAEi4KCm1sX2NvbW1hbmQYESABKAsyGC5zcGFyay5jb25uZWN0Lk1sQ29tbWFuZEgAQg4KDGNvbW1hbmRfdHlwZSLRAQoKU3FsQ29tbWFuZBILCgNzcWwYASABKAkSMQoEYXJncxgCIAMoCzIjLnNwYXJrLmNvbm5lY3QuU3FsQ29tbWFuZC5BcmdzRW50cnkSMwoIcG9zX2FyZ3MYAyADKAsyIS5zcGFyay5jb25uZWN0LkV4cHJlc3Npb24uTGl0ZXJhbBpOCglBcmdzRW50cnkSCwoDa2V5GAEgASgJEjAKBXZhbHVlGAIgASgLMiEuc3BhcmsuY29ubmVjdC5FeHByZXNzaW9uLkxpdGVyYWw6AjgBImMKGkNyZWF0ZURhdGFGcmFtZVZpZXdDb21tYW5kEiYKBWlucHV0GAEgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbhIMCgRuYW1lGAIgASgJEg8KB3JlcGxhY2UYBCABKAgi/gYKDldyaXRlT3BlcmF0aW9uEiYKBWlucHV0GAEgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbhITCgZzb3VyY2UYAiABKAlIAYgBARIOCgRwYXRoGAMgASgJSAASOAoFdGFibGUYBCABKAsyJy5zcGFyay5jb25uZWN0LldyaXRlT3BlcmF0aW9uLlNhdmVUYWJsZUgAEjQKBG1vZGUYBSABKA4yJi5zcGFyay5jb25uZWN0LldyaXRlT3BlcmF0aW9uLlNhdmVNb2RlEhkKEXNvcnRfY29sdW1uX25hbWVzGAYgAygJEhwKFHBhcnRpdGlvbmluZ19jb2x1bW5zGAcgAygJEjkKCWJ1Y2tldF9ieRgIIAEoCzImLnNwYXJrLmNvbm5lY3QuV3JpdGVPcGVyYXRpb24uQnVja2V0QnkSOwoHb3B0aW9ucxgJIAMoCzIqLnNwYXJrLmNvbm5lY3QuV3JpdGVPcGVyYXRpb24uT3B0aW9uc0VudHJ5Gi4KDE9wdGlvbnNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBGusBCglTYXZlVGFibGUSEgoKdGFibGVfbmFtZRgBIAEoCRJMCgtzYXZlX21ldGhvZBgCIAEoDjI3LnNwYXJrLmNvbm5lY3QuV3JpdGVPcGVyYXRpb24uU2F2ZVRhYmxlLlRhYmxlU2F2ZU1ldGhvZCJ8Cg9UYWJsZVNhdmVNZXRob2QSIQodVEFCTEVfU0FWRV9NRVRIT0RfVU5TUEVDSUZJRUQQABIjCh9UQUJMRV9TQVZFX01FVEhPRF9TQVZFX0FTX1RBQkxFEAESIQodVEFCTEVfU0FWRV9NRVRIT0RfSU5TRVJUX0lOVE8QAho8CghCdWNrZXRCeRIbChNidWNrZXRfY29sdW1uX25hbWVzGAEgAygJEhMKC251bV9idWNrZXRzGAIgASgFIokBCghTYXZlTW9kZRIZChVTQVZFX01PREVfVU5TUEVDSUZJRUQQABIUChBTQVZFX01PREVfQVBQRU5EEAESFwoTU0FWRV9NT0RFX09WRVJXUklURRACEh0KGVNBVkVfTU9ERV9FUlJPUl9JRl9FWElTVFMQAxIUChBTQVZFX01PREVfSUdOT1JFEARCCwoJc2F2ZV90eXBlQgkKB19zb3VyY2UiXAoRQ2hlY2twb2ludENvbW1hbmQSKQoIcmVsYXRpb24YASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEg0KBWxvY2FsGAIgASgIEg0KBWVhZ2VyGAMgASgIIlAKF0NoZWNrcG9pbnRDb21tYW5kUmVzdWx0EjUKCHJlbGF0aW9uGAEgASgLMiMuc3BhcmsuY29ubmVjdC5DYWNoZWRSZW1vdGVSZWxhdGlvbiJaCiFSZW1vdmVDYWNoZWRSZW1vdGVSZWxhdGlvbkNvbW1hbmQSNQoIcmVsYXRpb24YASABKAsyIy5zcGFyay5jb25uZWN0LkNhY2hlZFJlbW90ZVJlbGF0aW9uYgZwcm90bzM", [file_expressions, file_ml, file_relations, file_streaming]);
 
 /**
  * @generated from message spark.connect.Command
@@ -41,12 +41,6 @@ export type Command = Message<"spark.connect.Command"> & {
      */
     value: CreateDataFrameViewCommand;
     case: "createDataframeView";
-  } | {
-    /**
-     * @generated from field: spark.connect.WriteOperationV2 write_operation_v2 = 4;
-     */
-    value: WriteOperationV2;
-    case: "writeOperationV2";
   } | {
     /**
      * @generated from field: spark.connect.SqlCommand sql_command = 5;
@@ -139,11 +133,6 @@ export type CreateDataFrameViewCommand = Message<"spark.connect.CreateDataFrameV
    * @generated from field: string name = 2;
    */
   name: string;
-
-  /**
-   * @generated from field: bool is_global = 3;
-   */
-  isGlobal: boolean;
 
   /**
    * @generated from field: bool replace = 4;
@@ -329,104 +318,6 @@ export const WriteOperation_SaveModeSchema: GenEnum<WriteOperation_SaveMode> = /
   enumDesc(file_commands, 3, 0);
 
 /**
- * @generated from message spark.connect.WriteOperationV2
- */
-export type WriteOperationV2 = Message<"spark.connect.WriteOperationV2"> & {
-  /**
-   * @generated from field: spark.connect.Relation input = 1;
-   */
-  input?: Relation | undefined;
-
-  /**
-   * @generated from field: string table_name = 2;
-   */
-  tableName: string;
-
-  /**
-   * @generated from field: optional string provider = 3;
-   */
-  provider?: string | undefined;
-
-  /**
-   * @generated from field: repeated spark.connect.Expression partitioning_columns = 4;
-   */
-  partitioningColumns: Expression[];
-
-  /**
-   * @generated from field: map<string, string> options = 5;
-   */
-  options: { [key: string]: string };
-
-  /**
-   * @generated from field: map<string, string> table_properties = 6;
-   */
-  tableProperties: { [key: string]: string };
-
-  /**
-   * @generated from field: spark.connect.WriteOperationV2.Mode mode = 7;
-   */
-  mode: WriteOperationV2_Mode;
-
-  /**
-   * @generated from field: spark.connect.Expression overwrite_condition = 8;
-   */
-  overwriteCondition?: Expression | undefined;
-};
-
-/**
- * Describes the message spark.connect.WriteOperationV2.
- * Use `create(WriteOperationV2Schema)` to create a new message.
- */
-export const WriteOperationV2Schema: GenMessage<WriteOperationV2> = /*@__PURE__*/
-  messageDesc(file_commands, 4);
-
-/**
- * @generated from enum spark.connect.WriteOperationV2.Mode
- */
-export enum WriteOperationV2_Mode {
-  /**
-   * @generated from enum value: MODE_UNSPECIFIED = 0;
-   */
-  UNSPECIFIED = 0,
-
-  /**
-   * @generated from enum value: MODE_CREATE = 1;
-   */
-  CREATE = 1,
-
-  /**
-   * @generated from enum value: MODE_OVERWRITE = 2;
-   */
-  OVERWRITE = 2,
-
-  /**
-   * @generated from enum value: MODE_OVERWRITE_PARTITIONS = 3;
-   */
-  OVERWRITE_PARTITIONS = 3,
-
-  /**
-   * @generated from enum value: MODE_APPEND = 4;
-   */
-  APPEND = 4,
-
-  /**
-   * @generated from enum value: MODE_REPLACE = 5;
-   */
-  REPLACE = 5,
-
-  /**
-   * @generated from enum value: MODE_CREATE_OR_REPLACE = 6;
-   */
-  CREATE_OR_REPLACE = 6,
-}
-
-/**
- * Describes the enum spark.connect.WriteOperationV2.Mode.
- */
-export const WriteOperationV2_ModeSchema: GenEnum<WriteOperationV2_Mode> = /*@__PURE__*/
-  enumDesc(file_commands, 4, 0);
-
-/**
  * @generated from message spark.connect.CheckpointCommand
  */
 export type CheckpointCommand = Message<"spark.connect.CheckpointCommand"> & {
@@ -444,11 +335,6 @@ export type CheckpointCommand = Message<"spark.connect.CheckpointCommand"> & {
    * @generated from field: bool eager = 3;
    */
   eager: boolean;
-
-  /**
-   * @generated from field: optional spark.connect.StorageLevel storage_level = 4;
-   */
-  storageLevel?: StorageLevel | undefined;
 };
 
 /**
@@ -456,7 +342,7 @@ export type CheckpointCommand = Message<"spark.connect.CheckpointCommand"> & {
  * Use `create(CheckpointCommandSchema)` to create a new message.
  */
 export const CheckpointCommandSchema: GenMessage<CheckpointCommand> = /*@__PURE__*/
-  messageDesc(file_commands, 5);
+  messageDesc(file_commands, 4);
 
 /**
  * @generated from message spark.connect.CheckpointCommandResult
@@ -473,7 +359,7 @@ export type CheckpointCommandResult = Message<"spark.connect.CheckpointCommandRe
  * Use `create(CheckpointCommandResultSchema)` to create a new message.
  */
 export const CheckpointCommandResultSchema: GenMessage<CheckpointCommandResult> = /*@__PURE__*/
-  messageDesc(file_commands, 6);
+  messageDesc(file_commands, 5);
 
 /**
  * @generated from message spark.connect.RemoveCachedRemoteRelationCommand
@@ -490,5 +376,5 @@ export type RemoveCachedRemoteRelationCommand = Message<"spark.connect.RemoveCac
  * Use `create(RemoveCachedRemoteRelationCommandSchema)` to create a new message.
  */
 export const RemoveCachedRemoteRelationCommandSchema: GenMessage<RemoveCachedRemoteRelationCommand> = /*@__PURE__*/
-  messageDesc(file_commands, 7);
+  messageDesc(file_commands, 6);
 

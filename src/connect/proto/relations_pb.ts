@@ -8,7 +8,6 @@ import type { GenEnum, GenFile, GenMessage } from "@bufbuild/protobuf/codegenv2"
 import { enumDesc, fileDesc, messageDesc } from "@bufbuild/protobuf/codegenv2";
 import type { CommonInlineUserDefinedFunction, Expression_Literal } from "./expressions_pb.js";
 import { file_expressions } from "./expressions_pb.js";
-import type { DataType } from "./types_pb.js";
 import { file_types } from "./types_pb.js";
 import type { Message } from "@bufbuild/protobuf";
 
@@ -16,17 +15,12 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file relations.proto.
  */
 export const file_relations: GenFile = /*@__PURE__*/
-  fileDesc("Cg9yZWxhdGlvbnMucHJvdG8SDXNwYXJrLmNvbm5lY3QirgYKCFJlbGF0aW9uEi0KBmNvbW1vbhgBIAEoCzIdLnNwYXJrLmNvbm5lY3QuUmVsYXRpb25Db21tb24SIwoEcmVhZBgCIAEoCzITLnNwYXJrLmNvbm5lY3QuUmVhZEgAEiEKA3NxbBgKIAEoCzISLnNwYXJrLmNvbm5lY3QuU1FMSAASNgoObG9jYWxfcmVsYXRpb24YCyABKAsyHC5zcGFyay5jb25uZWN0LkxvY2FsUmVsYXRpb25IABIxCgtkZWR1cGxpY2F0ZRgOIAEoCzIaLnNwYXJrLmNvbm5lY3QuRGVkdXBsaWNhdGVIABIxCgtyZXBhcnRpdGlvbhgRIAEoCzIaLnNwYXJrLmNvbm5lY3QuUmVwYXJ0aXRpb25IABIkCgV0b19kZhgSIAEoCzITLnNwYXJrLmNvbm5lY3QuVG9ERkgAEiwKCXRvX3NjaGVtYRgaIAEoCzIXLnNwYXJrLmNvbm5lY3QuVG9TY2hlbWFIABI2Cg5tYXBfcGFydGl0aW9ucxgcIAEoCzIcLnNwYXJrLmNvbm5lY3QuTWFwUGFydGl0aW9uc0gAEjYKDndpdGhfd2F0ZXJtYXJrGCEgASgLMhwuc3BhcmsuY29ubmVjdC5XaXRoV2F0ZXJtYXJrSAASQwoVY2FjaGVkX2xvY2FsX3JlbGF0aW9uGCQgASgLMiIuc3BhcmsuY29ubmVjdC5DYWNoZWRMb2NhbFJlbGF0aW9uSAASRQoWY2FjaGVkX3JlbW90ZV9yZWxhdGlvbhglIAEoCzIjLnNwYXJrLmNvbm5lY3QuQ2FjaGVkUmVtb3RlUmVsYXRpb25IABJSCh1jaHVua2VkX2NhY2hlZF9sb2NhbF9yZWxhdGlvbhgtIAEoCzIpLnNwYXJrLmNvbm5lY3QuQ2h1bmtlZENhY2hlZExvY2FsUmVsYXRpb25IABIqCgdjYXRhbG9nGMgBIAEoCzIWLnNwYXJrLmNvbm5lY3QuQ2F0YWxvZ0gAEjEKC21sX3JlbGF0aW9uGKwCIAEoCzIZLnNwYXJrLmNvbm5lY3QuTWxSZWxhdGlvbkgAQgoKCHJlbF90eXBlIjIKDlJlbGF0aW9uQ29tbW9uEhQKB3BsYW5faWQYAiABKANIAIgBAUIKCghfcGxhbl9pZCLFAQoDU1FMEg0KBXF1ZXJ5GAEgASgJEioKBGFyZ3MYAiADKAsyHC5zcGFyay5jb25uZWN0LlNRTC5BcmdzRW50cnkSMwoIcG9zX2FyZ3MYAyADKAsyIS5zcGFyay5jb25uZWN0LkV4cHJlc3Npb24uTGl0ZXJhbBpOCglBcmdzRW50cnkSCwoDa2V5GAEgASgJEjAKBXZhbHVlGAIgASgLMiEuc3BhcmsuY29ubmVjdC5FeHByZXNzaW9uLkxpdGVyYWw6AjgBIpEECgRSZWFkEjUKC25hbWVkX3RhYmxlGAEgASgLMh4uc3BhcmsuY29ubmVjdC5SZWFkLk5hbWVkVGFibGVIABI1CgtkYXRhX3NvdXJjZRgCIAEoCzIeLnNwYXJrLmNvbm5lY3QuUmVhZC5EYXRhU291cmNlSAASFAoMaXNfc3RyZWFtaW5nGAMgASgIGpcBCgpOYW1lZFRhYmxlEhsKE3VucGFyc2VkX2lkZW50aWZpZXIYASABKAkSPAoHb3B0aW9ucxgCIAMoCzIrLnNwYXJrLmNvbm5lY3QuUmVhZC5OYW1lZFRhYmxlLk9wdGlvbnNFbnRyeRouCgxPcHRpb25zRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4ARrdAQoKRGF0YVNvdXJjZRITCgZmb3JtYXQYASABKAlIAIgBARITCgZzY2hlbWEYAiABKAlIAYgBARI8CgdvcHRpb25zGAMgAygLMisuc3BhcmsuY29ubmVjdC5SZWFkLkRhdGFTb3VyY2UuT3B0aW9uc0VudHJ5Eg0KBXBhdGhzGAQgAygJEhIKCnByZWRpY2F0ZXMYBSADKAkaLgoMT3B0aW9uc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoCToCOAFCCQoHX2Zvcm1hdEIJCgdfc2NoZW1hQgsKCXJlYWRfdHlwZSJLCg1Mb2NhbFJlbGF0aW9uEhEKBGRhdGEYASABKAxIAIgBARITCgZzY2hlbWEYAiABKAlIAYgBAUIHCgVfZGF0YUIJCgdfc2NoZW1hIiMKE0NhY2hlZExvY2FsUmVsYXRpb24SDAoEaGFzaBgDIAEoCSJYChpDaHVua2VkQ2FjaGVkTG9jYWxSZWxhdGlvbhISCgpkYXRhSGFzaGVzGAEgAygJEhcKCnNjaGVtYUhhc2gYAiABKAlIAIgBAUINCgtfc2NoZW1hSGFzaCIrChRDYWNoZWRSZW1vdGVSZWxhdGlvbhITCgtyZWxhdGlvbl9pZBgBIAEoCSK5AQoLRGVkdXBsaWNhdGUSJgoFaW5wdXQYASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEhQKDGNvbHVtbl9uYW1lcxgCIAMoCRIgChNhbGxfY29sdW1uc19hc19rZXlzGAMgASgISACIAQESHQoQd2l0aGluX3dhdGVybWFyaxgEIAEoCEgBiAEBQhYKFF9hbGxfY29sdW1uc19hc19rZXlzQhMKEV93aXRoaW5fd2F0ZXJtYXJrIm8KC1JlcGFydGl0aW9uEiYKBWlucHV0GAEgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbhIWCg5udW1fcGFydGl0aW9ucxgCIAEoBRIUCgdzaHVmZmxlGAMgASgISACIAQFCCgoIX3NodWZmbGUiRAoEVG9ERhImCgVpbnB1dBgBIAEoCzIXLnNwYXJrLmNvbm5lY3QuUmVsYXRpb24SFAoMY29sdW1uX25hbWVzGAIgAygJIlsKCFRvU2NoZW1hEiYKBWlucHV0GAEgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbhInCgZzY2hlbWEYAiABKAsyFy5zcGFyay5jb25uZWN0LkRhdGFUeXBlInUKDU1hcFBhcnRpdGlvbnMSJgoFaW5wdXQYASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEjwKBGZ1bmMYAiABKAsyLi5zcGFyay5jb25uZWN0LkNvbW1vbklubGluZVVzZXJEZWZpbmVkRnVuY3Rpb24iZAoNV2l0aFdhdGVybWFyaxImCgVpbnB1dBgBIAEoCzIXLnNwYXJrLmNvbm5lY3QuUmVsYXRpb24SEgoKZXZlbnRfdGltZRgCIAEoCRIXCg9kZWxheV90aHJlc2hvbGQYAyABKAkiTAoHQ2F0YWxvZxI1Cg5kcm9wX3RlbXBfdmlldxgPIAEoCzIbLnNwYXJrLmNvbm5lY3QuRHJvcFRlbXBWaWV3SABCCgoIY2F0X3R5cGUiIQoMRHJvcFRlbXBWaWV3EhEKCXZpZXdfbmFtZRgBIAEoCSKZAwoKTWxSZWxhdGlvbhI4Cgl0cmFuc2Zvcm0YASABKAsyIy5zcGFyay5jb25uZWN0Lk1sUmVsYXRpb24uVHJhbnNmb3JtSAASJQoFZmV0Y2gYAiABKAsyFC5zcGFyay5jb25uZWN0LkZldGNoSAASOwoVbW9kZWxfc3VtbWFyeV9kYXRhc2V0GAMgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbkgBiAEBGscBCglUcmFuc2Zvcm0SKwoHb2JqX3JlZhgBIAEoCzIYLnNwYXJrLmNvbm5lY3QuT2JqZWN0UmVmSAASMAoLdHJhbnNmb3JtZXIYAiABKAsyGS5zcGFyay5jb25uZWN0Lk1sT3BlcmF0b3JIABImCgVpbnB1dBgDIAEoCzIXLnNwYXJrLmNvbm5lY3QuUmVsYXRpb24SJwoGcGFyYW1zGAQgASgLMhcuc3BhcmsuY29ubmVjdC5NbFBhcmFtc0IKCghvcGVyYXRvckIJCgdtbF90eXBlQhgKFl9tb2RlbF9zdW1tYXJ5X2RhdGFzZXQingIKBUZldGNoEikKB29ial9yZWYYASABKAsyGC5zcGFyay5jb25uZWN0Lk9iamVjdFJlZhIsCgdtZXRob2RzGAIgAygLMhsuc3BhcmsuY29ubmVjdC5GZXRjaC5NZXRob2QauwEKBk1ldGhvZBIOCgZtZXRob2QYASABKAkSLgoEYXJncxgCIAMoCzIgLnNwYXJrLmNvbm5lY3QuRmV0Y2guTWV0aG9kLkFyZ3MacQoEQXJncxIyCgVwYXJhbRgBIAEoCzIhLnNwYXJrLmNvbm5lY3QuRXhwcmVzc2lvbi5MaXRlcmFsSAASKAoFaW5wdXQYAiABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uSABCCwoJYXJnc190eXBlIpEBCghNbFBhcmFtcxIzCgZwYXJhbXMYASADKAsyIy5zcGFyay5jb25uZWN0Lk1sUGFyYW1zLlBhcmFtc0VudHJ5GlAKC1BhcmFtc0VudHJ5EgsKA2tleRgBIAEoCRIwCgV2YWx1ZRgCIAEoCzIhLnNwYXJrLmNvbm5lY3QuRXhwcmVzc2lvbi5MaXRlcmFsOgI4ASL/AQoKTWxPcGVyYXRvchIMCgRuYW1lGAEgASgJEgsKA3VpZBgCIAEoCRI0CgR0eXBlGAMgASgOMiYuc3BhcmsuY29ubmVjdC5NbE9wZXJhdG9yLk9wZXJhdG9yVHlwZSKfAQoMT3BlcmF0b3JUeXBlEh0KGU9QRVJBVE9SX1RZUEVfVU5TUEVDSUZJRUQQABIbChdPUEVSQVRPUl9UWVBFX0VTVElNQVRPUhABEh0KGU9QRVJBVE9SX1RZUEVfVFJBTlNGT1JNRVIQAhIbChdPUEVSQVRPUl9UWVBFX0VWQUxVQVRPUhADEhcKE09QRVJBVE9SX1RZUEVfTU9ERUwQBCIXCglPYmplY3RSZWYSCgoCaWQYASABKAkidQoMU3RvcmFnZUxldmVsEhAKCHVzZV9kaXNrGAEgASgIEhIKCnVzZV9tZW1vcnkYAiABKAgSFAoMdXNlX29mZl9oZWFwGAMgASgIEhQKDGRlc2VyaWFsaXplZBgEIAEoCBITCgtyZXBsaWNhdGlvbhgFIAEoBWIGcHJvdG8z", [file_expressions, file_types]);
+  fileDesc("Cg9yZWxhdGlvbnMucHJvdG8SDXNwYXJrLmNvbm5lY3QikgQKCFJlbGF0aW9uEiMKBHJlYWQYAiABKAsyEy5zcGFyay5jb25uZWN0LlJlYWRIABIhCgNzcWwYCiABKAsyEi5zcGFyay5jb25uZWN0LlNRTEgAEjYKDmxvY2FsX3JlbGF0aW9uGAsgASgLMhwuc3BhcmsuY29ubmVjdC5Mb2NhbFJlbGF0aW9uSAASMQoLZGVkdXBsaWNhdGUYDiABKAsyGi5zcGFyay5jb25uZWN0LkRlZHVwbGljYXRlSAASMQoLcmVwYXJ0aXRpb24YESABKAsyGi5zcGFyay5jb25uZWN0LlJlcGFydGl0aW9uSAASNgoObWFwX3BhcnRpdGlvbnMYHCABKAsyHC5zcGFyay5jb25uZWN0Lk1hcFBhcnRpdGlvbnNIABI2Cg53aXRoX3dhdGVybWFyaxghIAEoCzIcLnNwYXJrLmNvbm5lY3QuV2l0aFdhdGVybWFya0gAEkUKFmNhY2hlZF9yZW1vdGVfcmVsYXRpb24YJSABKAsyIy5zcGFyay5jb25uZWN0LkNhY2hlZFJlbW90ZVJlbGF0aW9uSAASKgoHY2F0YWxvZxjIASABKAsyFi5zcGFyay5jb25uZWN0LkNhdGFsb2dIABIxCgttbF9yZWxhdGlvbhisAiABKAsyGS5zcGFyay5jb25uZWN0Lk1sUmVsYXRpb25IAEIKCghyZWxfdHlwZSLFAQoDU1FMEg0KBXF1ZXJ5GAEgASgJEioKBGFyZ3MYAiADKAsyHC5zcGFyay5jb25uZWN0LlNRTC5BcmdzRW50cnkSMwoIcG9zX2FyZ3MYAyADKAsyIS5zcGFyay5jb25uZWN0LkV4cHJlc3Npb24uTGl0ZXJhbBpOCglBcmdzRW50cnkSCwoDa2V5GAEgASgJEjAKBXZhbHVlGAIgASgLMiEuc3BhcmsuY29ubmVjdC5FeHByZXNzaW9uLkxpdGVyYWw6AjgBIpEECgRSZWFkEjUKC25hbWVkX3RhYmxlGAEgASgLMh4uc3BhcmsuY29ubmVjdC5SZWFkLk5hbWVkVGFibGVIABI1CgtkYXRhX3NvdXJjZRgCIAEoCzIeLnNwYXJrLmNvbm5lY3QuUmVhZC5EYXRhU291cmNlSAASFAoMaXNfc3RyZWFtaW5nGAMgASgIGpcBCgpOYW1lZFRhYmxlEhsKE3VucGFyc2VkX2lkZW50aWZpZXIYASABKAkSPAoHb3B0aW9ucxgCIAMoCzIrLnNwYXJrLmNvbm5lY3QuUmVhZC5OYW1lZFRhYmxlLk9wdGlvbnNFbnRyeRouCgxPcHRpb25zRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4ARrdAQoKRGF0YVNvdXJjZRITCgZmb3JtYXQYASABKAlIAIgBARITCgZzY2hlbWEYAiABKAlIAYgBARI8CgdvcHRpb25zGAMgAygLMisuc3BhcmsuY29ubmVjdC5SZWFkLkRhdGFTb3VyY2UuT3B0aW9uc0VudHJ5Eg0KBXBhdGhzGAQgAygJEhIKCnByZWRpY2F0ZXMYBSADKAkaLgoMT3B0aW9uc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoCToCOAFCCQoHX2Zvcm1hdEIJCgdfc2NoZW1hQgsKCXJlYWRfdHlwZSJLCg1Mb2NhbFJlbGF0aW9uEhEKBGRhdGEYASABKAxIAIgBARITCgZzY2hlbWEYAiABKAlIAYgBAUIHCgVfZGF0YUIJCgdfc2NoZW1hIisKFENhY2hlZFJlbW90ZVJlbGF0aW9uEhMKC3JlbGF0aW9uX2lkGAEgASgJIrkBCgtEZWR1cGxpY2F0ZRImCgVpbnB1dBgBIAEoCzIXLnNwYXJrLmNvbm5lY3QuUmVsYXRpb24SFAoMY29sdW1uX25hbWVzGAIgAygJEiAKE2FsbF9jb2x1bW5zX2FzX2tleXMYAyABKAhIAIgBARIdChB3aXRoaW5fd2F0ZXJtYXJrGAQgASgISAGIAQFCFgoUX2FsbF9jb2x1bW5zX2FzX2tleXNCEwoRX3dpdGhpbl93YXRlcm1hcmsibwoLUmVwYXJ0aXRpb24SJgoFaW5wdXQYASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEhYKDm51bV9wYXJ0aXRpb25zGAIgASgFEhQKB3NodWZmbGUYAyABKAhIAIgBAUIKCghfc2h1ZmZsZSJ1Cg1NYXBQYXJ0aXRpb25zEiYKBWlucHV0GAEgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbhI8CgRmdW5jGAIgASgLMi4uc3BhcmsuY29ubmVjdC5Db21tb25JbmxpbmVVc2VyRGVmaW5lZEZ1bmN0aW9uImQKDVdpdGhXYXRlcm1hcmsSJgoFaW5wdXQYASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEhIKCmV2ZW50X3RpbWUYAiABKAkSFwoPZGVsYXlfdGhyZXNob2xkGAMgASgJIkwKB0NhdGFsb2cSNQoOZHJvcF90ZW1wX3ZpZXcYDyABKAsyGy5zcGFyay5jb25uZWN0LkRyb3BUZW1wVmlld0gAQgoKCGNhdF90eXBlIiEKDERyb3BUZW1wVmlldxIRCgl2aWV3X25hbWUYASABKAkiwgIKCk1sUmVsYXRpb24SOAoJdHJhbnNmb3JtGAEgASgLMiMuc3BhcmsuY29ubmVjdC5NbFJlbGF0aW9uLlRyYW5zZm9ybUgAEiUKBWZldGNoGAIgASgLMhQuc3BhcmsuY29ubmVjdC5GZXRjaEgAGscBCglUcmFuc2Zvcm0SKwoHb2JqX3JlZhgBIAEoCzIYLnNwYXJrLmNvbm5lY3QuT2JqZWN0UmVmSAASMAoLdHJhbnNmb3JtZXIYAiABKAsyGS5zcGFyay5jb25uZWN0Lk1sT3BlcmF0b3JIABImCgVpbnB1dBgDIAEoCzIXLnNwYXJrLmNvbm5lY3QuUmVsYXRpb24SJwoGcGFyYW1zGAQgASgLMhcuc3BhcmsuY29ubmVjdC5NbFBhcmFtc0IKCghvcGVyYXRvckIJCgdtbF90eXBlIp4CCgVGZXRjaBIpCgdvYmpfcmVmGAEgASgLMhguc3BhcmsuY29ubmVjdC5PYmplY3RSZWYSLAoHbWV0aG9kcxgCIAMoCzIbLnNwYXJrLmNvbm5lY3QuRmV0Y2guTWV0aG9kGrsBCgZNZXRob2QSDgoGbWV0aG9kGAEgASgJEi4KBGFyZ3MYAiADKAsyIC5zcGFyay5jb25uZWN0LkZldGNoLk1ldGhvZC5BcmdzGnEKBEFyZ3MSMgoFcGFyYW0YASABKAsyIS5zcGFyay5jb25uZWN0LkV4cHJlc3Npb24uTGl0ZXJhbEgAEigKBWlucHV0GAIgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbkgAQgsKCWFyZ3NfdHlwZSKRAQoITWxQYXJhbXMSMwoGcGFyYW1zGAEgAygLMiMuc3BhcmsuY29ubmVjdC5NbFBhcmFtcy5QYXJhbXNFbnRyeRpQCgtQYXJhbXNFbnRyeRILCgNrZXkYASABKAkSMAoFdmFsdWUYAiABKAsyIS5zcGFyay5jb25uZWN0LkV4cHJlc3Npb24uTGl0ZXJhbDoCOAEi/wEKCk1sT3BlcmF0b3ISDAoEbmFtZRgBIAEoCRILCgN1aWQYAiABKAkSNAoEdHlwZRgDIAEoDjImLnNwYXJrLmNvbm5lY3QuTWxPcGVyYXRvci5PcGVyYXRvclR5cGUinwEKDE9wZXJhdG9yVHlwZRIdChlPUEVSQVRPUl9UWVBFX1VOU1BFQ0lGSUVEEAASGwoXT1BFUkFUT1JfVFlQRV9FU1RJTUFUT1IQARIdChlPUEVSQVRPUl9UWVBFX1RSQU5TRk9STUVSEAISGwoXT1BFUkFUT1JfVFlQRV9FVkFMVUFUT1IQAxIXChNPUEVSQVRPUl9UWVBFX01PREVMEAQiFwoJT2JqZWN0UmVmEgoKAmlkGAEgASgJYgZwcm90bzM", [file_expressions, file_types]);
 
 /**
  * @generated from message spark.connect.Relation
  */
 export type Relation = Message<"spark.connect.Relation"> & {
-  /**
-   * @generated from field: spark.connect.RelationCommon common = 1;
-   */
-  common?: RelationCommon | undefined;
-
   /**
    * @generated from oneof spark.connect.Relation.rel_type
    */
@@ -62,18 +56,6 @@ export type Relation = Message<"spark.connect.Relation"> & {
     case: "repartition";
   } | {
     /**
-     * @generated from field: spark.connect.ToDF to_df = 18;
-     */
-    value: ToDF;
-    case: "toDf";
-  } | {
-    /**
-     * @generated from field: spark.connect.ToSchema to_schema = 26;
-     */
-    value: ToSchema;
-    case: "toSchema";
-  } | {
-    /**
      * @generated from field: spark.connect.MapPartitions map_partitions = 28;
      */
     value: MapPartitions;
@@ -86,22 +68,10 @@ export type Relation = Message<"spark.connect.Relation"> & {
     case: "withWatermark";
   } | {
     /**
-     * @generated from field: spark.connect.CachedLocalRelation cached_local_relation = 36;
-     */
-    value: CachedLocalRelation;
-    case: "cachedLocalRelation";
-  } | {
-    /**
      * @generated from field: spark.connect.CachedRemoteRelation cached_remote_relation = 37;
      */
     value: CachedRemoteRelation;
     case: "cachedRemoteRelation";
-  } | {
-    /**
-     * @generated from field: spark.connect.ChunkedCachedLocalRelation chunked_cached_local_relation = 45;
-     */
-    value: ChunkedCachedLocalRelation;
-    case: "chunkedCachedLocalRelation";
   } | {
     /**
      * @generated from field: spark.connect.Catalog catalog = 200;
@@ -123,23 +93,6 @@ export type Relation = Message<"spark.connect.Relation"> & {
  */
 export const RelationSchema: GenMessage<Relation> = /*@__PURE__*/
   messageDesc(file_relations, 0);
-
-/**
- * @generated from message spark.connect.RelationCommon
- */
-export type RelationCommon = Message<"spark.connect.RelationCommon"> & {
-  /**
-   * @generated from field: optional int64 plan_id = 2;
-   */
-  planId?: bigint | undefined;
-};
-
-/**
- * Describes the message spark.connect.RelationCommon.
- * Use `create(RelationCommonSchema)` to create a new message.
- */
-export const RelationCommonSchema: GenMessage<RelationCommon> = /*@__PURE__*/
-  messageDesc(file_relations, 1);
 
 /**
  * @generated from message spark.connect.SQL
@@ -166,7 +119,7 @@ export type SQL = Message<"spark.connect.SQL"> & {
  * Use `create(SQLSchema)` to create a new message.
  */
 export const SQLSchema: GenMessage<SQL> = /*@__PURE__*/
-  messageDesc(file_relations, 2);
+  messageDesc(file_relations, 1);
 
 /**
  * @generated from message spark.connect.Read
@@ -200,7 +153,7 @@ export type Read = Message<"spark.connect.Read"> & {
  * Use `create(ReadSchema)` to create a new message.
  */
 export const ReadSchema: GenMessage<Read> = /*@__PURE__*/
-  messageDesc(file_relations, 3);
+  messageDesc(file_relations, 2);
 
 /**
  * @generated from message spark.connect.Read.NamedTable
@@ -222,7 +175,7 @@ export type Read_NamedTable = Message<"spark.connect.Read.NamedTable"> & {
  * Use `create(Read_NamedTableSchema)` to create a new message.
  */
 export const Read_NamedTableSchema: GenMessage<Read_NamedTable> = /*@__PURE__*/
-  messageDesc(file_relations, 3, 0);
+  messageDesc(file_relations, 2, 0);
 
 /**
  * @generated from message spark.connect.Read.DataSource
@@ -259,7 +212,7 @@ export type Read_DataSource = Message<"spark.connect.Read.DataSource"> & {
  * Use `create(Read_DataSourceSchema)` to create a new message.
  */
 export const Read_DataSourceSchema: GenMessage<Read_DataSource> = /*@__PURE__*/
-  messageDesc(file_relations, 3, 1);
+  messageDesc(file_relations, 2, 1);
 
 /**
  * @generated from message spark.connect.LocalRelation
@@ -281,46 +234,7 @@ export type LocalRelation = Message<"spark.connect.LocalRelation"> & {
  * Use `create(LocalRelationSchema)` to create a new message.
  */
 export const LocalRelationSchema: GenMessage<LocalRelation> = /*@__PURE__*/
-  messageDesc(file_relations, 4);
-
-/**
- * @generated from message spark.connect.CachedLocalRelation
- */
-export type CachedLocalRelation = Message<"spark.connect.CachedLocalRelation"> & {
-  /**
-   * @generated from field: string hash = 3;
-   */
-  hash: string;
-};
-
-/**
- * Describes the message spark.connect.CachedLocalRelation.
- * Use `create(CachedLocalRelationSchema)` to create a new message.
- */
-export const CachedLocalRelationSchema: GenMessage<CachedLocalRelation> = /*@__PURE__*/
-  messageDesc(file_relations, 5);
-
-/**
- * @generated from message spark.connect.ChunkedCachedLocalRelation
- */
-export type ChunkedCachedLocalRelation = Message<"spark.connect.ChunkedCachedLocalRelation"> & {
-  /**
-   * @generated from field: repeated string dataHashes = 1;
-   */
-  dataHashes: string[];
-
-  /**
-   * @generated from field: optional string schemaHash = 2;
-   */
-  schemaHash?: string | undefined;
-};
-
-/**
- * Describes the message spark.connect.ChunkedCachedLocalRelation.
- * Use `create(ChunkedCachedLocalRelationSchema)` to create a new message.
- */
-export const ChunkedCachedLocalRelationSchema: GenMessage<ChunkedCachedLocalRelation> = /*@__PURE__*/
-  messageDesc(file_relations, 6);
+  messageDesc(file_relations, 3);
 
 /**
  * @generated from message spark.connect.CachedRemoteRelation
@@ -337,7 +251,7 @@ export type CachedRemoteRelation = Message<"spark.connect.CachedRemoteRelation">
  * Use `create(CachedRemoteRelationSchema)` to create a new message.
  */
 export const CachedRemoteRelationSchema: GenMessage<CachedRemoteRelation> = /*@__PURE__*/
-  messageDesc(file_relations, 7);
+  messageDesc(file_relations, 4);
 
 /**
  * @generated from message spark.connect.Deduplicate
@@ -369,7 +283,7 @@ export type Deduplicate = Message<"spark.connect.Deduplicate"> & {
  * Use `create(DeduplicateSchema)` to create a new message.
  */
 export const DeduplicateSchema: GenMessage<Deduplicate> = /*@__PURE__*/
-  messageDesc(file_relations, 8);
+  messageDesc(file_relations, 5);
 
 /**
  * @generated from message spark.connect.Repartition
@@ -396,51 +310,7 @@ export type Repartition = Message<"spark.connect.Repartition"> & {
  * Use `create(RepartitionSchema)` to create a new message.
  */
 export const RepartitionSchema: GenMessage<Repartition> = /*@__PURE__*/
-  messageDesc(file_relations, 9);
-
-/**
- * @generated from message spark.connect.ToDF
- */
-export type ToDF = Message<"spark.connect.ToDF"> & {
-  /**
-   * @generated from field: spark.connect.Relation input = 1;
-   */
-  input?: Relation | undefined;
-
-  /**
-   * @generated from field: repeated string column_names = 2;
-   */
-  columnNames: string[];
-};
-
-/**
- * Describes the message spark.connect.ToDF.
- * Use `create(ToDFSchema)` to create a new message.
- */
-export const ToDFSchema: GenMessage<ToDF> = /*@__PURE__*/
-  messageDesc(file_relations, 10);
-
-/**
- * @generated from message spark.connect.ToSchema
- */
-export type ToSchema = Message<"spark.connect.ToSchema"> & {
-  /**
-   * @generated from field: spark.connect.Relation input = 1;
-   */
-  input?: Relation | undefined;
-
-  /**
-   * @generated from field: spark.connect.DataType schema = 2;
-   */
-  schema?: DataType | undefined;
-};
-
-/**
- * Describes the message spark.connect.ToSchema.
- * Use `create(ToSchemaSchema)` to create a new message.
- */
-export const ToSchemaSchema: GenMessage<ToSchema> = /*@__PURE__*/
-  messageDesc(file_relations, 11);
+  messageDesc(file_relations, 6);
 
 /**
  * @generated from message spark.connect.MapPartitions
@@ -462,7 +332,7 @@ export type MapPartitions = Message<"spark.connect.MapPartitions"> & {
  * Use `create(MapPartitionsSchema)` to create a new message.
  */
 export const MapPartitionsSchema: GenMessage<MapPartitions> = /*@__PURE__*/
-  messageDesc(file_relations, 12);
+  messageDesc(file_relations, 7);
 
 /**
  * @generated from message spark.connect.WithWatermark
@@ -489,7 +359,7 @@ export type WithWatermark = Message<"spark.connect.WithWatermark"> & {
  * Use `create(WithWatermarkSchema)` to create a new message.
  */
 export const WithWatermarkSchema: GenMessage<WithWatermark> = /*@__PURE__*/
-  messageDesc(file_relations, 13);
+  messageDesc(file_relations, 8);
 
 /**
  * @generated from message spark.connect.Catalog
@@ -512,7 +382,7 @@ export type Catalog = Message<"spark.connect.Catalog"> & {
  * Use `create(CatalogSchema)` to create a new message.
  */
 export const CatalogSchema: GenMessage<Catalog> = /*@__PURE__*/
-  messageDesc(file_relations, 14);
+  messageDesc(file_relations, 9);
 
 /**
  * @generated from message spark.connect.DropTempView
@@ -529,7 +399,7 @@ export type DropTempView = Message<"spark.connect.DropTempView"> & {
  * Use `create(DropTempViewSchema)` to create a new message.
  */
 export const DropTempViewSchema: GenMessage<DropTempView> = /*@__PURE__*/
-  messageDesc(file_relations, 15);
+  messageDesc(file_relations, 10);
 
 /**
  * @generated from message spark.connect.MlRelation
@@ -551,11 +421,6 @@ export type MlRelation = Message<"spark.connect.MlRelation"> & {
     value: Fetch;
     case: "fetch";
   } | { case: undefined; value?: undefined };
-
-  /**
-   * @generated from field: optional spark.connect.Relation model_summary_dataset = 3;
-   */
-  modelSummaryDataset?: Relation | undefined;
 };
 
 /**
@@ -563,7 +428,7 @@ export type MlRelation = Message<"spark.connect.MlRelation"> & {
  * Use `create(MlRelationSchema)` to create a new message.
  */
 export const MlRelationSchema: GenMessage<MlRelation> = /*@__PURE__*/
-  messageDesc(file_relations, 16);
+  messageDesc(file_relations, 11);
 
 /**
  * @generated from message spark.connect.MlRelation.Transform
@@ -602,7 +467,7 @@ export type MlRelation_Transform = Message<"spark.connect.MlRelation.Transform">
  * Use `create(MlRelation_TransformSchema)` to create a new message.
  */
 export const MlRelation_TransformSchema: GenMessage<MlRelation_Transform> = /*@__PURE__*/
-  messageDesc(file_relations, 16, 0);
+  messageDesc(file_relations, 11, 0);
 
 /**
  * @generated from message spark.connect.Fetch
@@ -624,7 +489,7 @@ export type Fetch = Message<"spark.connect.Fetch"> & {
  * Use `create(FetchSchema)` to create a new message.
  */
 export const FetchSchema: GenMessage<Fetch> = /*@__PURE__*/
-  messageDesc(file_relations, 17);
+  messageDesc(file_relations, 12);
 
 /**
  * @generated from message spark.connect.Fetch.Method
@@ -646,7 +511,7 @@ export type Fetch_Method = Message<"spark.connect.Fetch.Method"> & {
  * Use `create(Fetch_MethodSchema)` to create a new message.
  */
 export const Fetch_MethodSchema: GenMessage<Fetch_Method> = /*@__PURE__*/
-  messageDesc(file_relations, 17, 0);
+  messageDesc(file_relations, 12, 0);
 
 /**
  * @generated from message spark.connect.Fetch.Method.Args
@@ -675,7 +540,7 @@ export type Fetch_Method_Args = Message<"spark.connect.Fetch.Method.Args"> & {
  * Use `create(Fetch_Method_ArgsSchema)` to create a new message.
  */
 export const Fetch_Method_ArgsSchema: GenMessage<Fetch_Method_Args> = /*@__PURE__*/
-  messageDesc(file_relations, 17, 0, 0);
+  messageDesc(file_relations, 12, 0, 0);
 
 /**
  * @generated from message spark.connect.MlParams
@@ -692,7 +557,7 @@ export type MlParams = Message<"spark.connect.MlParams"> & {
  * Use `create(MlParamsSchema)` to create a new message.
  */
 export const MlParamsSchema: GenMessage<MlParams> = /*@__PURE__*/
-  messageDesc(file_relations, 18);
+  messageDesc(file_relations, 13);
 
 /**
  * @generated from message spark.connect.MlOperator
@@ -719,7 +584,7 @@ export type MlOperator = Message<"spark.connect.MlOperator"> & {
  * Use `create(MlOperatorSchema)` to create a new message.
  */
 export const MlOperatorSchema: GenMessage<MlOperator> = /*@__PURE__*/
-  messageDesc(file_relations, 19);
+  messageDesc(file_relations, 14);
 
 /**
  * @generated from enum spark.connect.MlOperator.OperatorType
@@ -755,7 +620,7 @@ export enum MlOperator_OperatorType {
  * Describes the enum spark.connect.MlOperator.OperatorType.
  */
 export const MlOperator_OperatorTypeSchema: GenEnum<MlOperator_OperatorType> = /*@__PURE__*/
-  enumDesc(file_relations, 19, 0);
+  enumDesc(file_relations, 14, 0);
 
 /**
  * @generated from message spark.connect.ObjectRef
@@ -772,42 +637,5 @@ export type ObjectRef = Message<"spark.connect.ObjectRef"> & {
  * Use `create(ObjectRefSchema)` to create a new message.
  */
 export const ObjectRefSchema: GenMessage<ObjectRef> = /*@__PURE__*/
-  messageDesc(file_relations, 20);
-
-/**
- * @generated from message spark.connect.StorageLevel
- */
-export type StorageLevel = Message<"spark.connect.StorageLevel"> & {
-  /**
-   * @generated from field: bool use_disk = 1;
-   */
-  useDisk: boolean;
-
-  /**
-   * @generated from field: bool use_memory = 2;
-   */
-  useMemory: boolean;
-
-  /**
-   * @generated from field: bool use_off_heap = 3;
-   */
-  useOffHeap: boolean;
-
-  /**
-   * @generated from field: bool deserialized = 4;
-   */
-  deserialized: boolean;
-
-  /**
-   * @generated from field: int32 replication = 5;
-   */
-  replication: number;
-};
-
-/**
- * Describes the message spark.connect.StorageLevel.
- * Use `create(StorageLevelSchema)` to create a new message.
- */
-export const StorageLevelSchema: GenMessage<StorageLevel> = /*@__PURE__*/
-  messageDesc(file_relations, 21);
+  messageDesc(file_relations, 15);
 
