@@ -25,7 +25,7 @@ describe.each(Object.entries(ROUTES))("%s", (_, read) => {
     expect(
       await rows(
         "q.csv",
-        table("id,text", '1,"a ""b"", c"', '2,"two\nlines"', '3,""', "4,", "5, a ", '6,"C:\\"', '7,5" disk'),
+        table("id,text", '1,"a ""b"", c"', '2,"two\nlines"', '3,""', "4,", "5, a \r", '6,"C:\\"', '7,5" disk'),
       ),
     ).toEqual(
       ['a "b", c', "two\nlines", "", null, " a ", "C:\\", '5" disk'].map((text, index) => ({ id: index + 1, text })),
@@ -148,6 +148,15 @@ describe.each(Object.entries(ROUTES))("%s", (_, read) => {
     await refuses(rows("s.csv", content, { types: { zipp: "string" } }), "UNKNOWN_COLUMN", /Did you mean "zip"/);
     await refuses(rows("s.csv", content, { sep: ";" }), "INVALID_ARGUMENT", /no option "sep"/);
     await refuses(rows("s.csv", content, { header: "no" }), "INVALID_ARGUMENT", /header .* expected boolean/);
+  });
+
+  test("a file with no header, its empty rows kept", async () => {
+    const options = { header: false, skipLines: 1, names: ["n", "text"], quote: "", keepEmptyRows: true };
+    expect(await rows("bare.tsv", table("junk", '1\t"x', "\t", "2\ty"), options)).toEqual([
+      { n: 1, text: '"x' },
+      { n: null, text: null },
+      { n: 2, text: "y" },
+    ]);
   });
 
   test("the last row has its say in types, quoting and encoding", async () => {

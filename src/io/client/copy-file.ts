@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { SparkverbError } from "../../errors.js";
 import { namesOf } from "../../plan/names.js";
 import { sourceNode } from "../../plan/nodes.js";
@@ -51,7 +52,7 @@ const uploading = (options: Options, what: string) => ({
   ...waiting(options),
   partitions: options.partitions,
   onProgress: options.onProgress,
-  comment: what,
+  comment: basename(what),
   caller: "copyFileTo",
 });
 
@@ -121,7 +122,7 @@ async function copyText(
     const typed = defineView({
       hint: "file",
       inputs: [text],
-      comment: what,
+      comment: basename(what),
       ...sourceFields("copyFileTo", what, conversion.fields, options.schema),
       create: ({ name, inputSql, ...run }) =>
         session.client.createView(name, conversion.sql(inputSql[0] as string), run),

@@ -9,6 +9,14 @@ import { LINE_TEXT, matches } from "./survey.js";
 export const RAW = "sparkverb_malformed";
 export const cellName = (index: number): string => `sparkverb_${index}`;
 
+/** SQL for each cell. Where a record may span lines, Spark keeps the CR of a stray CRLF among LFs. */
+export function cellsSql({ names, lineEnd }: CsvLayout, multiLine: boolean): string[] {
+  const keepsCr = (index: number): boolean => multiLine && lineEnd === "\n" && index === names.length - 1;
+  return names.map((_, index) =>
+    keepsCr(index) ? `regexp_replace(${cellName(index)}, ${quoteString("\\r\\z")}, '')` : cellName(index),
+  );
+}
+
 /** Finds a line that ends inside quotes, and a file in which the quotes do not pair up. */
 export function quoteChecks({ delimiter, quote, escape: escapeWith, padded }: CsvLayout): Record<string, string> {
   if (!quote) return {};
@@ -30,13 +38,10 @@ const titlesOf = ({ preamble, header }: CsvLayout): CsvRecord[] =>
   preamble.filter((record) => record !== header && !isBlank(record.cells));
 
 /** SQL for what a record is. Spark cannot skip lines by their number, so titles are known by their text. */
-export function kindSql(layout: CsvLayout, { keepEmptyRows }: CsvOptions): string {
-  const { names, header, crlf, delimiter } = layout;
-  const cells = names.map((_, index) => cellName(index));
+export function kindSql(layout: CsvLayout, cells: readonly string[], { keepEmptyRows }: CsvOptions): string {
+  const { header, lineEnd, delimiter } = layout;
   const equals = (record: CsvRecord): string => {
-    const texts = cells.map((_, at) =>
-      quoteString((crlf ? record.cells[at]?.replaceAll("\r\n", "\n") : record.cells[at]) ?? ""),
-    );
+    const texts = cells.map((_, at) => quoteString(record.cells[at]?.replaceAll(lineEnd, "\n") ?? ""));
     const same = `coalesce(${cells[0]}, '') = ${texts[0]} AND array(${cells.map((cell) => `coalesce(${cell}, '')`)}) = array(${texts})`;
     return `(${same} AND ${RAW} IS ${record.cells.length === cells.length ? "" : "NOT "}NULL)`;
   };
@@ -61,13 +66,18 @@ export interface Totals {
   readonly readings: (number | null)[];
 }
 
-export function profileSql(view: string, kind: string, { profiles, layout, nulls }: CsvScan): string {
+export function profileSql(
+  view: string,
+  cells: readonly string[],
+  kind: string,
+  { profiles, layout, nulls }: CsvScan,
+): string {
   const records = `SELECT *, input_file_name() AS sparkverb_uri, ${kind} AS sparkverb_kind,
     struct(input_file_block_start(), monotonically_increasing_id()) AS sparkverb_place FROM ${view}`;
   const count = (kinds: string): string => `count_if(sparkverb_kind IN (${kinds}))`;
   const readings = profiles.map(
     ({ index, readings }) =>
-      `bit_and(IF(sparkverb_kind = 'data', ${readingsSql(cellName(index), readings, nulls)}, NULL)) AS r${index}`,
+      `bit_and(IF(sparkverb_kind = 'data', ${readingsSql(cells[index] as string, readings, nulls)}, NULL)) AS r${index}`,
   );
   const byFile = `SELECT sparkverb_uri AS uri, ${count("'header'")} AS headers, ${count("'title'")} AS titles,
     ${count("'title', 'blank'")} AS skipped, ${count("'data', 'wrong'")} AS others,

@@ -9,7 +9,7 @@ import { type CsvOptions, CsvScan, wrongWidth } from "../text/csv-rows.js";
 import { isWide, malformed } from "../text/encoding.js";
 import { narrow } from "../text/shapes.js";
 import { type Cluster, type DataSource, queryRows, type Readable, withView } from "./cluster.js";
-import { cellName, kindSql, profileSql, quoteChecks, RAW, type Totals } from "./csv-sql.js";
+import { cellName, cellsSql, kindSql, profileSql, quoteChecks, RAW, type Totals } from "./csv-sql.js";
 import { clusterFile, findLine, linesOf, sampleFiles, type TextFiles } from "./lines.js";
 import { showUri } from "./paths.js";
 import { allowEncoding, surveyLines } from "./survey.js";
@@ -43,12 +43,16 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
   if (survey.found.opens && survey.found.unpaired) await recheck(survey.found.unpaired);
 
   await allowEncoding(cluster, survey.encoding);
-  const multiLine = isWide(survey.encoding) || Boolean(survey.found.opens);
-  const cells = layout.names.map((_, index) => cellName(index));
+  // Read by lines, a row of tabs counts as blank.
+  const keepsTabs = options.keepEmptyRows === true && layout.delimiter === "\t";
+  const multiLine = isWide(survey.encoding) || Boolean(survey.found.opens) || keepsTabs;
+  const cells = cellsSql(layout, multiLine);
   const source = (strict: boolean, header: boolean): DataSource => ({
     format: "csv",
     paths,
-    schema: [...cells, ...(strict ? [] : [RAW])].map((cell) => `${cell} STRING`).join(", "),
+    schema: [...cells.map((_, index) => cellName(index)), ...(strict ? [] : [RAW])]
+      .map((cell) => `${cell} STRING`)
+      .join(", "),
     options: toSparkOptions(files.listing, dialectOptions(layout), {
       encoding: survey.encoding,
       multiLine,
@@ -58,10 +62,10 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
     }),
   });
 
-  const kind = kindSql(layout, options);
+  const kind = kindSql(layout, cells, options);
   const [[totals], fields] = (await withView(cluster, source(false, false), (view) =>
     Promise.all([
-      queryRows(cluster, profileSql(view, kind, scan)),
+      queryRows(cluster, profileSql(view, cells, kind, scan)),
       cluster.client.schema(`SELECT * FROM ${view}`, cluster.run),
     ]),
   )) as [[Totals], Field[]];
@@ -88,7 +92,9 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
   const columns = decideColumns(scan.columns(), name, layout.delimiter);
   const fromFolders = fields.slice(cells.length + 1).filter((field) => !layout.names.includes(field.name));
   const select = [
-    ...columns.map((column, at) => `${convertSql(cellName(at), column, scan.nulls)} AS ${quoteName(column.name)}`),
+    ...columns.map(
+      (column, at) => `${convertSql(cells[at] as string, column, scan.nulls)} AS ${quoteName(column.name)}`,
+    ),
     ...fromFolders.map((field) => quoteName(field.name)),
   ].join(", ");
   const filter = strict

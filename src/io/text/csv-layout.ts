@@ -15,8 +15,8 @@ export interface CsvLayout extends Dialect {
   readonly trailingDelimiter: boolean;
   /** Every cell is quoted, so `""` is the only way to write a missing value. */
   readonly quotesAll: boolean;
-  /** Lines end in CRLF, so a CRLF in a cell is a plain line break. */
-  readonly crlf: boolean;
+  /** How the first line ends. Inside a cell, that is a plain line break. */
+  readonly lineEnd: string;
 }
 
 /** In order of preference: the comma is also found inside numbers and prose. */
@@ -67,7 +67,7 @@ export function sniffCsv(sample: Sample, options: CsvReadOptions): CsvLayout {
     trailingDelimiter: hasHeader && !options.names && names.length > 1 && !first.cells.at(-1)?.trim(),
     quotesAll:
       quote !== "" && [first, ...data].every(({ cells, raw }) => raw.trim() === cells.map(quoted).join(delimiter)),
-    crlf: /\r\n|\n|\r/.exec(sample.text)?.[0] === "\r\n",
+    lineEnd: /\r\n|\n|\r/.exec(sample.text)?.[0] ?? "\n",
   };
 }
 

@@ -48,7 +48,8 @@ export class CsvScan {
         if (misfits(profile.readings, profile.declared))
           throw misfit(this.file, (rows[at] as CsvRecord).line, profile, cell);
       }
-      return this.layout.crlf ? cells.map((cell) => cell?.replaceAll("\r\n", "\n") ?? null) : cells;
+      const { lineEnd } = this.layout;
+      return lineEnd === "\n" ? cells : cells.map((cell) => cell?.replaceAll(lineEnd, "\n") ?? null);
     });
   }
 
@@ -69,8 +70,7 @@ export class CsvScan {
   #isData({ cells, line, raw }: CsvRecord): boolean {
     const { preamble, names, delimiter } = this.layout;
     if (line <= (preamble.at(-1)?.line ?? 0)) return false;
-    if (isBlank(cells))
-      return this.options.keepEmptyRows === true && cells.length === names.length && raw.trim() !== "";
+    if (isBlank(cells)) return this.options.keepEmptyRows === true && cells.length === names.length && /[^ ]/.test(raw);
     if (cells.length === names.length) return true;
     throw malformed(this.file, line, wrongWidth(raw, names.length, delimiter, cells.length));
   }
