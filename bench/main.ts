@@ -65,7 +65,7 @@ const measurements: Measurement[] = [];
 const failures: string[] = [];
 for (const each of cases) {
   const { definition } = each;
-  const size = Math.ceil((definition.size ?? 1) * scale);
+  const size = Math.ceil(((flags.growth && definition.growsFrom) || definition.size || 1) * scale);
   const plan = { ...each, url, profile: flags.profile && resolve(flags.profile) };
   const started = performance.now();
   try {

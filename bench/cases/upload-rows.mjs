@@ -7,6 +7,7 @@ export default {
   rounds: 3,
   // A round takes PySpark tens of seconds, and the median leaves a cold one out.
   warmUps: 0,
+  grows: ["sparkverb"],
   prepare: ({ size }) => flightsSql(size),
   contenders: {
     async sparkverb({ connect, prepared }) {

@@ -5,6 +5,8 @@ export default {
   size: 1_000_000,
   rounds: 1,
   warmUps: 0,
+  grows: ["sparkverb"],
+  growsFrom: 200_000,
   expected: (size) => [size, (size * (size - 1)) / 2, size * TEXT_LENGTH],
   contenders: {
     async sparkverb({ connect, size }) {

@@ -42,6 +42,8 @@ export interface Case {
   warmUps?: number;
   /** The contenders that `--growth` also runs at ten times the size. */
   grows?: string[];
+  /** The smaller size for `--growth`, when `size` is too large to multiply. */
+  growsFrom?: number;
   /** Runs only when it is named. */
   onRequest?: boolean;
   /** False when the work is done in other processes, whose memory is not seen. */
