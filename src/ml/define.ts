@@ -47,12 +47,12 @@ interface Nesting {
 /** With a table first it fits at once; without, it gives a stage. */
 export function fitOrStage(definition: Definition, [first, ...rest]: unknown[], nesting?: Nesting): unknown {
   if (!isTable(first)) return toStage(definition, [first, ...rest], [], nesting).stage;
-  const fit = async (): Promise<unknown> => {
+  const fitNow = async (): Promise<unknown> => {
     const { stage, options } = toStage(definition, rest, RUN_OPTION_NAMES, nesting);
     const { signal, timeout, onProgress, tags }: RunOptions = options ?? {};
     return await stage.fit(first, { signal, timeout, onProgress, tags });
   };
-  return fit();
+  return fitNow();
 }
 
 function toStage(

@@ -34,7 +34,8 @@ async function run(stages) {
   const loaded = await ml.loadModel(spark, path);
   const [columns, again] = await Promise.all([model, loaded].map((each) => each.transform(ordered).collectColumns()));
   expect(again).toEqual(columns);
-  expect(loaded.stages.map((stage) => ({ ...stage }))).toEqual(model.stages.map((stage) => ({ ...stage })));
+  const learned = ({ stages }) => stages.map(({ name, ...facts }) => facts);
+  expect(learned(loaded)).toEqual(learned(model));
   return {
     columns,
     first: Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[0]])),

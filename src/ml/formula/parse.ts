@@ -117,7 +117,7 @@ class Parser {
     let terms = this.#interaction(depth);
     while (this.#take("*")) {
       const right = this.#interaction(depth);
-      terms = distinct([...terms, ...right, ...this.#products(terms, right)]);
+      terms = this.#distinct([...terms, ...right, ...this.#products(terms, right)]);
     }
     return terms;
   }
@@ -154,7 +154,12 @@ class Parser {
 
   #products(left: readonly Term[], right: readonly Term[]): Term[] {
     if (left.length * right.length > MAX_TERMS * 10) this.#exceed(`${MAX_TERMS} terms`);
-    return distinct(left.flatMap((a) => right.map((b) => [...new Set([...a, ...b])].sort((x, y) => x - y))));
+    return this.#distinct(left.flatMap((a) => right.map((b) => [...new Set([...a, ...b])].sort((x, y) => x - y))));
+  }
+
+  #distinct(terms: readonly Term[]): Term[] {
+    const unique = new Map(terms.map((term) => [term.join(), term]));
+    return unique.size > MAX_TERMS ? this.#exceed(`${MAX_TERMS} terms`) : [...unique.values()];
   }
 
   #mention(): Mention {
@@ -217,8 +222,4 @@ class Parser {
   #exceed(limit: string): never {
     throw new SparkverbError("LIMIT_EXCEEDED", `The formula ${showValue(this.formula)} has more than ${limit}.`);
   }
-}
-
-function distinct(terms: readonly Term[]): Term[] {
-  return [...new Map(terms.map((term) => [term.join(), term])).values()];
 }

@@ -1,0 +1,234 @@
+import { cp, mkdir, readdir, readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import * as ml from "sparkverb/ml";
+import { describe, expect, test } from "vitest";
+import { connect } from "../../src/index.js";
+import { runPySpark } from "../support/pyspark.js";
+import { ROOT, testUrl } from "../support/spark.js";
+import { expectNear, FLOWERS, failure, mlSpark, newPath } from "./support.js";
+
+const spark = await mlSpark();
+const FIXTURE = join(ROOT, "fixtures/models/format-1");
+const ROWS = [
+  [0, "a", 1, "no"],
+  [1, "a", 3, "no"],
+  [2, "b", 15, "maybe"],
+  [3, "b", 17, "maybe"],
+  [4, "a", 9, "yes"],
+  [5, "b", 21, "yes"],
+];
+const table = await spark.copyTo(ROWS.map(([x, kind, y, answer]) => ({ x, kind, y, answer })));
+const column = (index: number) => ROWS.map((row) => row[index]);
+
+const PYTHON = `
+import json, sys
+from pyspark.ml import Pipeline, PipelineModel
+from pyspark.ml.classification import DecisionTreeClassifier, OneVsRest
+from pyspark.ml.evaluation import RegressionEvaluator
+from pyspark.ml.feature import OneHotEncoder, SQLTransformer, StringIndexer, VectorAssembler
+from pyspark.ml.regression import LinearRegression, LinearRegressionModel
+from pyspark.ml.tuning import ParamGridBuilder, TrainValidationSplit
+spark.conf.set("spark.sql.shuffle.partitions", "1")
+paths = json.loads(sys.argv[2])
+table = spark.createDataFrame(json.loads(sys.argv[1]), "x long, kind string, y long, answer string").coalesce(1)
+features = VectorAssembler(inputCols=["x"], outputCol="features")
+predictions = lambda model, rows: [row.prediction for row in model.transform(rows).orderBy("x").collect()]
+`;
+
+const python = async (code: string, paths: object) =>
+  JSON.parse(
+    await runPySpark(
+      testUrl(),
+      PYTHON + code,
+      [ROWS, paths].map((value) => JSON.stringify(value)),
+    ),
+  );
+
+describe.concurrent("PySpark", () => {
+  test("opens our models, and predicts from raw columns", async () => {
+    const paths = { pipeline: newPath(), labels: newPath(), bare: newPath(), unfitted: newPath() };
+    const doubled = ml.verbStage((rows) =>
+      rows.filter((c) => c.kind.ne("__THIS__")).mutate((c) => ({ twice: c.x.mul(2) })),
+    );
+    const assembled = ml.vectorAssembler({ inputCols: ["x"] }).transform(table);
+    const [pipeline, labels, bare] = await Promise.all([
+      ml.pipeline([doubled, ml.linearRegression("y ~ twice + kind")]).fit(table),
+      ml.oneVsRest(table, "answer ~ x", { classifier: ml.decisionTreeClassifier() }),
+      ml.linearRegression(assembled, { labelCol: "x" }),
+    ]);
+    expectNear(bare.coefficients, { x: 1 });
+    await Promise.all([
+      pipeline.save(paths.pipeline),
+      labels.save(paths.labels),
+      bare.save(paths.bare),
+      ml.linearRegression("y ~ x + kind").save(spark, paths.unfitted),
+    ]);
+    const seen = await python(
+      `
+raw = table.select("x", "kind")
+print(json.dumps({
+  "pipeline": predictions(PipelineModel.load(paths["pipeline"]), raw),
+  "labels": predictions(PipelineModel.load(paths["labels"]), raw),
+  "bare": LinearRegressionModel.load(paths["bare"]).coefficients.tolist(),
+  "unfitted": Pipeline.load(paths["unfitted"]).fit(table).stages[1].coefficients.tolist(),
+}))`,
+      paths,
+    );
+    expectNear(seen, { pipeline: column(2), labels: column(3), bare: [1], unfitted: [2, 10] });
+
+    const loaded = await ml.loadModel(spark, paths.pipeline);
+    const predicted = loaded.predict(
+      table
+        .arrange((c) => c.y.neg())
+        .select("kind", "x")
+        .groupBy("kind"),
+    );
+    expect([predicted.columns, predicted.groups]).toEqual([["kind", "x", "twice", "prediction"], ["kind"]]);
+    expectNear(await predicted.pull("prediction"), [21, 17, 15, 9, 3, 1]);
+  });
+
+  test("saves models that we open", async () => {
+    const paths = { pipeline: newPath(), unfitted: newPath(), tuned: newPath(), oneVsRest: newPath() };
+    const seen = await python(
+      `
+pipeline = Pipeline(stages=[
+  SQLTransformer(statement="SELECT *, x * 2 AS twice FROM __THIS__"),
+  StringIndexer(inputCol="kind", outputCol="index"),
+  VectorAssembler(inputCols=["twice", "index"], outputCol="features"),
+  LinearRegression(labelCol="y"),
+])
+pipeline.save(paths["unfitted"])
+pipeline.fit(table).save(paths["pipeline"])
+vectors = features.transform(table.selectExpr("*", "double(x div 2) AS label"))
+OneVsRest(classifier=DecisionTreeClassifier()).fit(vectors).save(paths["oneVsRest"])
+line = LinearRegression(labelCol="x")
+grid = ParamGridBuilder().addGrid(line.regParam, [9.0, 0.0]).build()
+tuned = TrainValidationSplit(estimator=line, estimatorParamMaps=grid, evaluator=RegressionEvaluator(labelCol="x"), trainRatio=0.6, seed=1).fit(vectors)
+tuned.save(paths["tuned"])
+print(json.dumps(tuned.validationMetrics))`,
+      paths,
+    );
+    const [pipeline, tuned, oneVsRest] = await Promise.all(
+      [paths.pipeline, paths.tuned, paths.oneVsRest].map((path) => ml.loadModel(spark, path)),
+    );
+    const refitted = await (await ml.loadPipeline(spark, paths.unfitted)).fit(table);
+    const vectors = ml.vectorAssembler({ inputCols: ["x"] }).transform(table);
+    expectNear(await pipeline.predict(table).pull("prediction"), column(2));
+    expectNear(pipeline.stages[3].coefficients, { "(Intercept)": 1, features1: 1, features2: 10 });
+    expect(pipeline.stages[3].glance().r2).toBeNull();
+    expectNear(refitted.stages[3].coefficients, { "(Intercept)": 1, twice: 1, index: 10 });
+    expectNear(tuned, { bestParams: { regParam: 0 }, results: seen.map((metric) => ({ metric })) });
+    expectNear(await tuned.predict(vectors).pull("prediction"), column(0));
+    expect(await oneVsRest.predict(vectors).pull("prediction")).toEqual([0, 0, 1, 1, 2, 2]);
+    await expect(ml.loadModel(spark, paths.unfitted)).rejects.toEqual(failure("INVALID_MODEL", "loadPipeline()"));
+  });
+});
+
+describe.concurrent("the saved format", () => {
+  /** A copy of the fixture, with one of its lines of JSON changed. */
+  async function altered(folder: string, change: (line: string) => string): Promise<string> {
+    const path = newPath();
+    await cp(FIXTURE, path, { recursive: true });
+    const file = join(path, folder, "part-00000.txt");
+    await writeFile(file, change(await readFile(file, "utf8")));
+    return path;
+  }
+
+  test("the fixture of version 1 loads, with every kind of note", async () => {
+    const tuned = await ml.loadModel(spark, FIXTURE);
+    const [, formula, , plain] = tuned.bestModel.stages;
+    expect([tuned.name, tuned.bestParams]).toEqual(["trainValidationSplit", { regParam: 0 }]);
+    expect([formula.formula, formula.levels]).toEqual([
+      "Sepal_Length ~ width + Species",
+      { Species: ["setosa", "versicolor", "virginica"] },
+    ]);
+    expectNear(await formula.summary(), {
+      r2: 0.66936636768,
+      coefficients: [
+        { term: "(Intercept)" },
+        { term: "width", estimate: 0.091690218627, stdError: 0.019385846591 },
+        { term: "Speciesversicolor" },
+        { term: "Speciesvirginica" },
+      ],
+    });
+    expect(Object.keys(plain.centers[0])).toEqual(["prediction"]);
+    const rows = await tuned.predict(await spark.copyTo(FLOWERS.slice(0, 1))).collect();
+    expectNear(rows, [{ width: 2, prediction: 4.9638224994, features: [4.9638224994] }]);
+    expectNear(plain.centers[rows[0].cluster], { prediction: 5.006 });
+  });
+
+  test("a newer or damaged one is refused", async () => {
+    const refused = async (path: string, message: string) =>
+      await expect(ml.loadModel(spark, path)).rejects.toEqual(failure("INVALID_MODEL", message));
+    await refused(
+      await altered("sparkverb", (line) => line.replace('"formatVersion":1', '"formatVersion":2')),
+      "Upgrade sparkverb",
+    );
+    await refused(await altered("sparkverb", (line) => line.slice(0, 30)), "is not JSON");
+    await refused(await altered("sparkverb", (line) => line.replace('"best"', '"worst"')), "best");
+    await refused(await altered("metadata", () => ""), "not saved to the end");
+    await expect(ml.loadModel(spark, newPath())).rejects.toEqual(failure("FILE_NOT_FOUND", "as the cluster sees"));
+  });
+
+  test("trap 67: models are saved and loaded at paths that only Spark can resolve", async () => {
+    const folder = newPath().replaceAll(" ", "-");
+    await mkdir(folder);
+    await using mounted = await connect(testUrl(), {
+      config: { "fs.viewfs.mounttable.models.link./shelf": pathToFileURL(folder).href },
+    });
+    const rows = await mounted.copyTo({ x: [1, 2, 3], y: [2, 4, 6] });
+    await (await ml.linearRegression(rows, "y ~ x")).save("viewfs://models/shelf/line");
+    const loaded = await ml.loadModel(mounted, "viewfs://models/shelf/line", { algorithm: ml.linearRegression });
+    expectNear(loaded.coefficients.x, 2);
+    expect((await readdir(join(folder, "line"))).sort()).toEqual(["metadata", "sparkverb", "stages"]);
+  });
+
+  test("an unfitted pipeline keeps its formula and its options", async () => {
+    const path = newPath();
+    const classifier = ml.decisionTreeClassifier({ maxDepth: 0 });
+    const stages = [
+      ml.linearRegression("y ~ x - 1", { predictionCol: "line", weightCol: "x" }),
+      ml.oneVsRest("kind ~ line", { classifier }),
+    ];
+    await ml.pipeline(stages).save(spark, path);
+    const model = await (await ml.loadPipeline(spark, path)).fit(table);
+    expectNear(model.stages[0].coefficients, { x: 885 / 225 });
+    expect(model.stages[1].featureImportances).toEqual({ a: { line: 0 }, b: { line: 0 } });
+    expect(model.predict(table).columns.slice(4)).toEqual(["line", "prediction", "rawPrediction"]);
+  });
+
+  test("saving replaces only a saved model, and only when asked", async () => {
+    const [path, precious] = [newPath(), newPath()];
+    const stage = (outputCol: string) => ml.tokenizer({ inputCol: "kind", outputCol });
+    const added = async () => (await ml.loadModel(spark, path)).transform(table).columns.at(-1);
+    await stage("first").save(spark, path);
+    await expect(stage("second").save(spark, path)).rejects.toEqual(failure("FILE_EXISTS", "overwrite: true"));
+    await expect(ml.verbStage((rows) => rows).save(spark, path, { overwrite: true })).rejects.toEqual(
+      failure("INVALID_ARGUMENT", "Fit the pipeline"),
+    );
+    expect(await added()).toBe("first");
+    await stage("second").save(spark, path, { overwrite: true });
+    expect(await added()).toBe("second");
+    await expect(ml.loadModel(spark, path, { algorithm: ml.kMeans })).rejects.toEqual(
+      failure("INVALID_MODEL", "tokenizer(), not kMeans()"),
+    );
+
+    await mkdir(precious);
+    await writeFile(join(precious, "thesis.txt"), "years of work");
+    await expect(stage("x").save(spark, precious, { overwrite: true })).rejects.toEqual(
+      failure("UNSAFE_OVERWRITE", "not a saved model"),
+    );
+    expect(await readdir(precious)).toEqual(["thesis.txt"]);
+    await expect(stage("x").save(spark, `${precious}[1]`)).rejects.toEqual(failure("INVALID_ARGUMENT", "pattern"));
+  });
+
+  test("a model that still reads its files cannot replace them", async () => {
+    const path = newPath();
+    await (await ml.imputer({ inputCol: "x", outputCol: "filled" }).fit(table)).save(path);
+    const loaded = await ml.loadModel(spark, path);
+    await expect(loaded.save(`file:${path}/`, { overwrite: true })).rejects.toEqual(
+      failure("UNSAFE_OVERWRITE", "still reads"),
+    );
+  });
+});
