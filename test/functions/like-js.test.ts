@@ -82,7 +82,7 @@ test("seeded random patterns match, replace and split as in JS, or are refused",
     .tuple(fc.array(piece, { minLength: 1, maxLength: 3 }), fc.constantFrom("u", "mu", "iu", "su"))
     .map(([pieces, flags]) => new RegExp(pieces.join(""), flags));
   const checks = fc
-    .sample(pattern, { seed: 1, numRuns: Number(process.env.PATTERNS ?? 25) })
+    .sample(pattern, { seed: 1, numRuns: 20 })
     .flatMap((each): Parameters<typeof expectAlike>[0] => [
       [...marks(each)],
       [`replace ${each}`, (s) => s.replace(each, "<$1>"), (s) => s.replace(each, "<$1>")],

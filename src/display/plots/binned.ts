@@ -72,7 +72,7 @@ export async function line(subject: Subject, name: string, options: SeriesOption
   };
   const mark = { type: "line", strokeWidth: 1.5, strokeJoin: "round", point: values.length <= 100 };
   return source.plot(values, { mark, encoding: { x: axis.encoding("x", { nice: false }), y, color } }, [
-    step !== undefined && `Each point sums up an interval of ${widthText(axis, step)}`,
+    step !== undefined && `Each point summarises an interval of ${widthText(axis, step)}`,
     note,
   ]);
 }

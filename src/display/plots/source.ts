@@ -26,6 +26,15 @@ type Nodes = Readonly<Record<string, ExprNode | undefined>>;
 /** The most rows that a plot brings to the client. */
 const MAX_MARKS = 100_000;
 
+const CONFIG = {
+  view: { stroke: null },
+  axis: { gridColor: "#e8e8e8" },
+  title: { subtitleColor: "#666" },
+  // To describe each mark, Vega-Lite pastes titles into an expression with their backslashes unescaped, so a
+  // column's name could run as code. The axes and legends keep their descriptions.
+  mark: { aria: false },
+};
+
 /** A table, as one plot asks it questions. A plot is of the whole table, whatever its groups. */
 export class Source {
   private constructor(
@@ -120,7 +129,7 @@ export class Source {
           height: this.look.height ?? height,
           data: { values },
           ...body,
-          config: { view: { stroke: null }, axis: { gridColor: "#e8e8e8" }, title: { subtitleColor: "#666" } },
+          config: CONFIG,
         }),
       ),
     );

@@ -78,6 +78,11 @@ export const windows: WindowRow[] = [
   ["cummean", (c) => c.x.cummean(), [2, -0.5, -0.5, near(1 / 3), 0.25]],
   ["cumprod", (c) => c.x.cumprod(), [2, -6, -6, -12, 0]],
   ["cumprod", (c) => c.y.neg().cumprod(), [-1.5, 3, -21, 84, 84].map(near)],
+  [
+    "cumprod",
+    (c) => lit([6, 120, 504, 1320, 2730]).at(c.id.sub(1)).cumprod(),
+    [6, 720, 362_880, 479_001_600, 1_307_674_368_000],
+  ],
   ["cumprod", (c) => c.id.sub(1).cumprod(), [0, 0, 0, 0, 0]],
   ["cumprod", (c) => c.x.lag().cumprod(), [null, 2, -6, -6, -12]],
   ["cor", (c) => c.id.cor(c.y).over({ rows: [-1, 0] }), [null, near(1), near(1), near(-1), null]],
