@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { tableFromArrays } from "apache-arrow";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
+import { SparkverbError } from "../../src/errors.js";
 import { fixtureRows, testSpark } from "../support/spark.js";
 
 const MIB = 2 ** 20;
@@ -162,6 +163,22 @@ describe("large uploads", () => {
       code: "LIMIT_EXCEEDED",
       message: expect.stringMatching(/^Row 1 takes 129 MiB.*Split/),
     });
+  });
+
+  test.skipIf(spark.version.startsWith("3."))("an upload still works when the server refuses checkpoints", async () => {
+    const session = await testSpark();
+    const { client } = session.session;
+    const command = client.command.bind(client);
+    let refusals = 0;
+    client.command = async (init, options) => {
+      if (init.commandType?.case !== "checkpointCommand") return await command(init, options);
+      refusals++;
+      throw new SparkverbError("SPARK_ERROR", "Checkpoints are not supported here.");
+    };
+    const table = await session.copyTo(padded(70, MIB));
+    expect(refusals).toBeGreaterThan(0);
+    expect(await table.pull("id")).toEqual(range(70));
+    await table.dispose();
   });
 
   test("a failed upload leaves no table, and the one it would replace stays", async () => {

@@ -255,3 +255,10 @@ describe("trap 35", () => {
     });
   });
 });
+
+test("values may nest 50 deep, and no deeper", async () => {
+  const nested = (depth: number): unknown => (depth === 0 ? 1 : { x: nested(depth - 1) });
+  const rows = [{ deep: nested(50) }];
+  expect(await (await spark.copyTo(rows)).collect()).toEqual(rows);
+  await expect(spark.copyTo([{ deep: nested(51) }])).rejects.toMatchObject({ code: "LIMIT_EXCEEDED" });
+});
