@@ -135,7 +135,7 @@ describe("Kafka", () => {
     ];
     expect(errors[0]?.message).toMatch(/Authentication failed/);
     const events = readdirSync(eventLog).map((name) => readFileSync(join(eventLog, name), "utf8"));
-    expect(events.join()).toContain("kafka.sasl.mechanism");
+    expect(events.join()).toContain(String.raw`key: \"kafka.sasl.mechanism\"`);
     const shown = [
       ...events,
       stream.showQuery(),

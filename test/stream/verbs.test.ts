@@ -1,6 +1,7 @@
 import { expect, expectTypeOf, test } from "vitest";
 import { z } from "zod";
 import { desc, n, sql, type TimeWindow } from "../../src/index.js";
+import { linearRegression } from "../../src/ml/index.js";
 import { testSpark } from "../support/spark.js";
 import { at, Click, click, drain, inAnyOrder, inbox, SMALL_STATE, span } from "./support/streams.js";
 
@@ -155,4 +156,20 @@ test("what a JS function throws is the cause of the query's failure", async () =
     message: expect.stringContaining("no such user"),
     cause: { code: "FUNCTION_FAILED" },
   });
+});
+
+test.skipIf(spark.version.startsWith("3."))("a fitted model predicts a stream", async () => {
+  const known = [0, 1, 2, 3].map((x) => ({ x, kind: x % 2 ? "odd" : "even", y: 2 * x + (x % 2) * 10 }));
+  const model = await linearRegression(await spark.copyTo(known), "y ~ x + kind");
+  const schema = z.object({ x: z.number(), kind: z.string(), time: z.date() });
+  const files = inbox([
+    { x: 5, kind: "odd", time: at(1) },
+    { x: 6, kind: "even", time: at(2) },
+    { x: 0, kind: "even", time: at(30) },
+  ]);
+  const totals = model
+    .predict((await spark.readStream.json(files.path, { schema })).withWatermark("time", 0))
+    .groupByWindow("time", { size: "10 minutes" })
+    .summarise((c) => ({ total: c.prediction.sum() }));
+  expect(await drain(spark, totals)).toEqual([{ window: span(0, 10), total: expect.closeTo(32) }]);
 });

@@ -1,7 +1,9 @@
 import { Scope } from "../../connect/scope.js";
+import { formatRows } from "../../display/grid.js";
+import { exactFields } from "../../display/preview.js";
 import { SparkverbError } from "../../errors.js";
 import { checkOptions } from "../../io/options.js";
-import { limitNode } from "../../plan/nodes.js";
+import { limitNode, markNode } from "../../plan/nodes.js";
 import { collectRows, rowBatches } from "../../session/collect.js";
 import type { Row } from "../../types/spark-type.js";
 import type { BatchSinkOptions, ConsoleSinkOptions, MicroBatch } from "../option-types.js";
@@ -65,9 +67,9 @@ export async function toConsole(outflow: Outflow, given: ConsoleSinkOptions): Pr
   const print = async (): Promise<void> => {
     for await (const { id, rowCount, plan } of offers(new AbortController().signal)) {
       try {
-        const rows = await collectRows(session, limitNode(plan, given.rows ?? 20));
-        console.log(`Batch ${id}: ${rowCount} ${rowCount === 1 ? "row" : "rows"}`);
-        console.table(rows);
+        const shown = markNode(limitNode(plan, given.rows ?? 20), { fields: exactFields(plan.fields) });
+        const grid = formatRows(plan.fields, await collectRows(session, shown));
+        console.log(`Batch ${id}: ${rowCount} ${rowCount === 1 ? "row" : "rows"}\n${grid}`);
       } catch (error) {
         if (!(await wasWithdrawn(error, query))) throw error;
       }
