@@ -86,9 +86,7 @@ export async function measure(subject: Subject, call: Call, dataset: RelationIni
   };
   const training = (await core.spec.measure?.({ ...createFit(subject, NO_NOTES, () => call), aggregate })) ?? {};
   const warnings = core.remotes.flatMap((remote) => remote.warnings);
-  const limit = core.spec.defaultMaxIter && Number(core.values.maxIter ?? core.spec.defaultMaxIter);
-  if (limit && Number(training.iterations) >= limit)
-    warnings.push(`The fit stopped at maxIter (${limit}), and may not have converged.`);
+  if (core.spec.warn) warnings.push(...core.spec.warn(core.values, training));
   return { training, warnings };
 }
 

@@ -13,12 +13,14 @@ import type { Recipe } from "./spec.js";
 import { vectorToArraySql } from "./sql-text.js";
 import { disposeAll, type Fitting, toEstimator, toModel, toTransformer } from "./stage.js";
 import { adaptInputs, outputsOf, withOutputs } from "./stage-columns.js";
+import { explainFailuresOf } from "./stage-errors.js";
 
 // Stages that read and add columns by name, exactly as Spark's do.
 
 function applyCore(core: Core, table: Table): Table {
   const input = fieldsOf(table);
   const { fields, convert, restore } = adaptInputs(core, input, "transform");
+  if (table.session) explainFailuresOf(table.session, core);
   return deriveTable(table, {
     label: `${core.name}()`,
     fields: withOutputs(core.name, input, outputsOf(core, fields)),

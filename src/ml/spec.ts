@@ -18,14 +18,14 @@ export interface Spec {
   readonly required?: readonly string[];
   /** Defaults that differ from Spark's. */
   readonly defaults?: ParamValues;
-  /** Spark's, for an algorithm that has not converged if it gets that far. */
-  readonly defaultMaxIter?: number;
   /** Says what is wrong with the options. It is asked again with the shape of the data that a formula makes. */
   readonly problem?: (params: ParamValues, shape?: { features: number; classes: number }) => string | undefined;
   /** For a class that adds an output column only to some inputs. */
   readonly adds?: (param: string, params: ParamValues, columns: readonly string[]) => boolean;
   /** Gathers what can be known only while the training rows and Spark's summary are at hand. */
   readonly measure?: (fit: FreshFit) => Promise<Training>;
+  /** What a user should know about a fit before trusting it. */
+  readonly warn?: (params: ParamValues, training: Training) => string[];
   /** Gives the model its own properties and methods, after a fit and after a load. */
   readonly learn?: (fit: Fit) => Promise<object>;
 }

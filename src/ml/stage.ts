@@ -84,7 +84,15 @@ export function toTransformer(name: string, applier: Applier | (Applier & Fitter
 export function toEstimator(name: string, fitter: Fitter, facts: object = {}): Estimator {
   const fit = async (table: Table, options: RunOptions = {}): Promise<Stage> => {
     const session = batchSession(name, table);
-    return await fitter.fit(table, Object.assign(checkedCall("fit", session, options), { session, quick: false }));
+    try {
+      return await fitter.fit(table, Object.assign(checkedCall("fit", session, options), { session, quick: false }));
+    } catch (cause) {
+      // The request that failed knows only of the time that was left for it.
+      if (!(cause instanceof SparkverbError && cause.code === "TIMEOUT" && options.timeout !== undefined)) throw cause;
+      throw new SparkverbError("TIMEOUT", `${name}() did not finish within the timeout of ${options.timeout} ms.`, {
+        cause,
+      });
+    }
   };
   return publish({ name, ...facts, fit, save: saver(fitter) }, fitter);
 }

@@ -213,6 +213,10 @@ describe("stages and tables", () => {
       { id: 3, "a b": "a, from" },
       { id: 2, "a b": "b, from" },
     ]);
+    const flipped = ml
+      .sqlTransformer({ statement: "SELECT * EXCEPT (id), -id AS id FROM __THIS__" })
+      .transform(ordered);
+    expect(await flipped.pull("id")).toEqual([0, -1, -2, -3]);
     const counted = ml
       .sqlTransformer({ statement: "select kind, count(*) n from (select * from __THIS__) t group by kind" })
       .transform(input);

@@ -132,7 +132,17 @@ describe.concurrent("summaries", () => {
     const model = await ml.linearRegression(cars, "mpg ~ wt + qsec + drat", { regParam: 3, elasticNetParam: 1 });
     expect(model.coefficients.drat).toBe(0);
     expect(model.tidy()[1]).toMatchObject({ term: "wt", stdError: null, pValue: null });
+    expect(model.glance()).toMatchObject({ r2: expect.any(Number), pValue: null, aic: null });
     expect(String(await model.summary())).toContain("no standard errors");
+  });
+
+  test("a fit with no single solution warns", async () => {
+    const model = await ml.linearRegression(
+      cars.mutate(() => ({ one: 1 })),
+      "mpg ~ wt + one",
+      { maxIter: 2 },
+    );
+    expect(model.warnings).toEqual([expect.stringContaining("a constant column")]);
   });
 
   test("a fit that runs out of iterations warns", async () => {

@@ -77,6 +77,11 @@ print(json.dumps({
     );
     expectNear(seen, { pipeline: column(2), labels: column(3), bare: [1], unfitted: [2, 10] });
 
+    // Classic PySpark, like Scala, leaves loading to the JVM's reader.
+    const inJvm = await spark.jvm.invokeStatic("org.apache.spark.ml.PipelineModel", "load", paths.labels);
+    const labelled = await spark.jvm.register(await inJvm.invoke("transform", await spark.jvm.dataFrame(table)));
+    expect(await labelled.pull("prediction")).toEqual(column(3));
+
     const loaded = await ml.loadModel(spark, paths.pipeline);
     const predicted = loaded.predict(
       table

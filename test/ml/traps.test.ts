@@ -1,5 +1,6 @@
 import * as ml from "sparkverb/ml";
 import { describe, expect, test } from "vitest";
+import { z } from "zod";
 import { connect, desc } from "../../src/index.js";
 import { mlCommand, startCall } from "../../src/ml/remote/operator.js";
 import { applierOf } from "../../src/ml/stage.js";
@@ -64,6 +65,19 @@ describe.concurrent("traps", () => {
     await expect(strict(table.filter((c) => c.kind.eq("new")))).rejects.toThrow(
       'The column "kind" holds new, which the model never saw',
     );
+  });
+
+  test("trap 64: a stage that fails on a value names its column", async () => {
+    const table = await spark.copyTo(
+      { kind: ["new"], note: [null] },
+      { schema: z.object({ kind: z.string(), note: z.string().nullable() }) },
+    );
+    const indexer = await ml.stringIndexer({ inputCol: "kind", outputCol: "index" }).fit(training);
+    await expect(indexer.transform(table).collect()).rejects.toThrow(
+      'stringIndexer() failed on a value of "kind". Unseen label: new',
+    );
+    const words = ml.tokenizer({ inputCol: "note", outputCol: "words" }).transform(table);
+    await expect(words.collect()).rejects.toThrow('tokenizer() failed on a value of "note". It is null');
   });
 
   test("trap 64: training rows are left out only when asked, and are counted", async () => {
@@ -196,6 +210,13 @@ describe.concurrent("data that a formula meets", () => {
       "SPARK_ERROR",
       "parameter k given invalid value 1",
     ],
+    [
+      "counts as a binomial response",
+      () => ml.generalizedLinearRegression(cars, "gear ~ wt", { family: "binomial" }),
+      "SPARK_ERROR",
+      '"gear" does not',
+    ],
+    ["a timeout", () => ml.kMeans(cars, "~ wt", { timeout: 5 }), "TIMEOUT", "timeout of 5 ms"],
     ["a cancelled fit", () => ml.kMeans(cars, "~ wt", { signal: AbortSignal.abort() }), "ABORTED", ""],
   ])("%s is a clear error", async ([, fitModel, code, message]) => {
     await expect(fitModel()).rejects.toEqual(failure(code, message));

@@ -9,6 +9,7 @@ import {
   learnSupportVectors,
   learnTree,
 } from "../results/supervised.js";
+import { unconverged } from "../results/warnings.js";
 import type { Spec } from "../spec.js";
 import {
   blocks,
@@ -47,8 +48,8 @@ export const logisticRegression = algorithm("logisticRegression", {
     upperBoundsOnCoefficients: "matrix",
     upperBoundsOnIntercepts: "vector",
   },
-  defaultMaxIter: 100,
   measure: measureLogistic,
+  warn: (params, training) => unconverged(params, training, 100),
   learn: learnLogistic,
 });
 

@@ -3,6 +3,7 @@ import { learnGlm, measureGlm } from "../results/glm.js";
 import { learnLinear, measureLinear } from "../results/linear.js";
 import { learnEnsemble, learnFactorisation, learnIsotonic, learnTree, regressor } from "../results/supervised.js";
 import { learnSurvival, measureSurvival } from "../results/survival.js";
+import { singular, unconverged } from "../results/warnings.js";
 import {
   blocks,
   boosting,
@@ -32,6 +33,7 @@ export const linearRegression = algorithm("linearRegression", {
     solver: ["auto", "normal", "l-bfgs"],
   },
   measure: measureLinear,
+  warn: singular,
   learn: learnLinear,
 });
 
@@ -58,8 +60,8 @@ export const generalizedLinearRegression = algorithm("generalizedLinearRegressio
       ? undefined
       : 'linkPower and variancePower need family: "tweedie".';
   },
-  defaultMaxIter: 25,
   measure: measureGlm,
+  warn: (params, training) => [...unconverged(params, training, 25), ...singular(params, training)],
   learn: learnGlm,
 });
 

@@ -9,7 +9,7 @@ import { createOperator } from "../remote/operator.js";
 import { fieldsOf, withQuery } from "../remote/tables.js";
 import { savablePipeline } from "../saved/notes.js";
 import type { Recipe } from "../spec.js";
-import { helperColumn, vectorToArraySql } from "../sql-text.js";
+import { helperColumn, text, vectorToArraySql } from "../sql-text.js";
 import { disposeAll, type Fitting, toEstimator } from "../stage.js";
 import type { Design } from "./design.js";
 import { FEATURES, levelPositionSql, OFFSET } from "./encode.js";
@@ -91,7 +91,11 @@ function trainingColumns(
   if (status !== undefined) roles.push(["censorCol", `double(${quoteName(status)})`]);
   if (response === undefined) return roles;
   const label = response.levels ? levelPositionSql(response.column, response.levels) : quoteName(response.column);
-  return [...roles, ["labelCol", `double(${label})`]];
+  if (recipe.values.family !== "binomial" || response.levels) return [...roles, ["labelCol", `double(${label})`]];
+  const refusal = text(
+    `${recipe.name}(): a binomial response lies from 0 to 1, and ${JSON.stringify(response.column)} does not. If it holds two codes, wrap it in factor().`,
+  );
+  return [...roles, ["labelCol", `IF(double(${label}) BETWEEN 0 AND 1, double(${label}), raise_error(${refusal}))`]];
 }
 
 /** The algorithm reads and writes only helper columns, so the user's may have any name. */

@@ -1,8 +1,9 @@
 import { createDecoder } from "../../arrow/decode.js";
 import { type RelationInit, sqlRelation } from "../../connect/messages.js";
 import { SparkverbError, showValue } from "../../errors.js";
+import { call, column } from "../../expr/build.js";
 import type { Plan } from "../../plan/plan.js";
-import { exposed, unordered } from "../../plan/project.js";
+import { exposed, extend, unordered } from "../../plan/project.js";
 import type { Session } from "../../session/session.js";
 import { defineView, type ViewDefinition } from "../../session/views.js";
 import type { Spark } from "../../spark/spark.js";
@@ -96,25 +97,26 @@ export function tableFrom(
 }
 
 /**
- * A lazy table of the input's rows with other columns. Its groups and order stay, as far as their columns are among
- * `fields`. Hidden sort keys must pass through the relation, unless it `reorders`.
+ * A lazy table of the input's rows with other columns. Groups stay as far as their columns do. The order stays too,
+ * for which columns unknown to the relation must pass through it, unless it `reorders`.
  */
 export function deriveTable(
   table: Table,
   making: Making & { reorders?: boolean; relation(input: RelationInit): RelationInit },
 ): Table {
   const { label, fields, reorders = false, relation } = making;
-  const original = planOf(table);
-  const names = new Set(fields.map(({ name }) => name));
-  const sortable = original.order.every(
-    ({ name }) => names.has(name) !== original.hidden.some((field) => field.name === name),
-  );
-  const plan = sortable && !reorders ? original : unordered(original);
-  const state = {
-    fields,
-    hidden: plan.hidden,
-    order: plan.order,
-    groups: plan.groups.filter((name) => names.has(name)),
-  };
+  const plan = reorders ? unordered(planOf(table)) : withSafeSortKeys(planOf(table), fields);
+  const groups = plan.groups.filter((group) => fields.some(({ name }) => name === group));
+  const state = { fields, hidden: plan.hidden, order: plan.order, groups };
   return viewOf(table.session, label, [exposed(plan)], state, ([input]) => relation(input as RelationInit));
+}
+
+/** Copies to a hidden column each sort key that is not among `kept`, as it may be dropped or overwritten. */
+function withSafeSortKeys(plan: Plan, kept: readonly Field[]): Plan {
+  const atRisk = plan.fields.filter(
+    (field) => plan.order.some(({ name }) => name === field.name) && !kept.includes(field),
+  );
+  if (atRisk.length === 0) return plan;
+  // A projection hides any key that it overwrites.
+  return extend(plan, new Map(atRisk.map((field) => [field.name, call("coalesce", [column(field)], field.type)])));
 }

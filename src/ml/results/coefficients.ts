@@ -33,6 +33,7 @@ export async function fetchEstimates(fit: Fit, slopes = "coefficients"): Promise
 export async function fetchStdErrors(fit: Fit): Promise<number[] | undefined> {
   try {
     const errors = await fit.get<number[]>("summary.coefficientStandardErrors");
+    if (!errors.every(Number.isFinite)) return undefined;
     return hasIntercept(fit) ? [...errors.slice(-1), ...errors.slice(0, -1)] : errors;
   } catch (error) {
     if (error instanceof SparkverbError && error.message.includes("No Std. Error")) return undefined;

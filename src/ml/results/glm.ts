@@ -5,8 +5,9 @@ import { formatNumber } from "./print.js";
 import { fromSummary, measured, report } from "./report.js";
 
 export async function measureGlm(fit: FreshFit): Promise<Training> {
-  const [stdErrors, statistics] = await Promise.all([
+  const [stdErrors, aic, statistics] = await Promise.all([
     fetchStdErrors(fit),
+    fetchAic(fit),
     fromSummary(fit, {
       deviance: "deviance",
       nullDeviance: "nullDeviance",
@@ -15,10 +16,16 @@ export async function measureGlm(fit: FreshFit): Promise<Training> {
       dfNull: "residualDegreeOfFreedomNull",
       nobs: "numInstances",
       iterations: "numIterations",
-      ...(fit.params.family === "tweedie" ? {} : { aic: "aic" }),
     }),
   ]);
-  return { stdErrors, ...statistics };
+  return { stdErrors, aic, ...statistics };
+}
+
+/** The Tweedie family has no likelihood in closed form, and a perfect gamma fit has an infinite one. */
+async function fetchAic(fit: Fit): Promise<number | undefined> {
+  const { family } = fit.params;
+  if (family === "tweedie" || (family === "gamma" && !((await fit.get("summary.deviance")) > 0))) return undefined;
+  return await fit.get("summary.aic");
 }
 
 export async function learnGlm(fit: Fit) {

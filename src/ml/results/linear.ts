@@ -40,7 +40,9 @@ export async function learnLinear(fit: Fit) {
       ...printCoefficients(rows(), "t"),
       `Residual standard error: ${formatNumber(sigma)} on ${dfResidual} degrees of freedom`,
       `Multiple R-squared: ${formatNumber(r2)},  Adjusted R-squared: ${formatNumber(adjustedR2)}`,
-      `F-statistic: ${formatNumber(statistic)} on ${df} and ${dfResidual} DF,  p-value: ${formatPValue(pValue)}`,
+      ...(statistic === null
+        ? []
+        : [`F-statistic: ${formatNumber(statistic)} on ${df} and ${dfResidual} DF,  p-value: ${formatPValue(pValue)}`]),
     ];
   };
   return {
@@ -56,13 +58,16 @@ function linearStatistics(fit: Fit, rank: number) {
   const [nobs, rss, tss] = [sum("nobs"), sum("rss"), sum("tss")];
   const df = rank - Number(hasIntercept(fit));
   const dfResidual = nobs - rank;
-  const statistic = (tss - rss) / df / (rss / dfResidual);
-  const logLik = (sum("logWeight") - nobs * (Math.log((2 * Math.PI * rss) / nobs) + 1)) / 2;
+  // The F test and the likelihood hold only for plain least squares.
+  const least = fit.params.regParam || fit.params.loss === "huber" ? Number.NaN : rss;
+  const variance = dfResidual > 0 ? rss / dfResidual : Number.NaN;
+  const statistic = (tss - least) / df / variance;
+  const logLik = (sum("logWeight") - nobs * (Math.log((2 * Math.PI * least) / nobs) + 1)) / 2;
   const statistics = {
     r2: 1 - rss / tss,
-    adjustedR2: 1 - rss / dfResidual / (tss / (df + dfResidual)),
+    adjustedR2: 1 - variance / (tss / (df + dfResidual)),
     rmse: Math.sqrt(rss / sum("weight")),
-    sigma: Math.sqrt(rss / dfResidual),
+    sigma: Math.sqrt(variance),
     statistic,
     pValue: fPValue(statistic, df, dfResidual),
     df,
