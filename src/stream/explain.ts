@@ -34,10 +34,12 @@ const REMEDIES: readonly (readonly [RegExp, string])[] = [
   ],
   [/global watermark|Multiple streaming aggregations/i, 'Chain steps that keep state only with outputMode "append".'],
   [
-    /(not supported|unsupported|cannot|invalid).*(streaming|output mode)|does not support (stream|\w+ (output )?mode)/is,
+    /(not supported|unsupported|cannot|invalid).*(streaming|output mode)|streaming DataFrames.*not supported|does not support (stream|\w+ (output )?mode)/is,
     "Write the stream to a sink first, and do this with what the sink holds.",
   ],
 ];
+
+const MALFORMED_REMEDY = 'A record does not fit the schema. Mend one of them, or read with malformed: "drop".';
 
 function missingKafka({ version }: SparkClient, cause: unknown): SparkverbError {
   const jar = `org.apache.spark:spark-sql-kafka-0-10_${version.startsWith("3.") ? "2.12" : "2.13"}:${version}`;
@@ -68,21 +70,23 @@ export const isQueryFailure = (error: unknown): error is SparkverbError =>
   /STREAM_FAILED|terminated with exception/.test(error.message);
 
 /** The end of a query, told by its cause. `specific` is what another part of sparkverb made of the same error. */
-export function queryFailure(label: string, reported: SparkverbError, specific: SparkverbError): SparkverbError {
+export async function queryFailure(
+  label: string,
+  reported: SparkverbError,
+  specific: SparkverbError,
+): Promise<SparkverbError> {
   const reason = specific.message
     .replace(/^.*?terminated with exception: /s, "")
     .replace(/^Job aborted due to stage failure: .*?\(TID \d+\) \(.*?\): /s, "")
     .replace(/^org\.apache\.spark\.[\w.]+: (?=\[)/, "")
     .replace(/( SQLSTATE: \w{5})*\n=== Streaming Query ===.*?(?=\nCaused by: |$)/s, "");
   const [headline = "", root = ""] = reason.split("\nCaused by: ");
-  return new SparkverbError(
-    "STREAM_FAILED",
-    `The query ${label} failed: ${headline.includes(root) ? headline : reason}`,
-    {
-      cause: specific,
-      errorClass: /\[([A-Z][A-Z_.\d]+)\] /.exec(reason)?.[1] ?? reported.errorClass,
-      sqlState: reported.sqlState,
-      details: () => specific.details(),
-    },
-  );
+  const remedy = /Malformed records are detected/.test(await reported.details()) ? `\n${MALFORMED_REMEDY}` : "";
+  const message = `The query ${label} failed: ${headline.includes(root) ? headline : reason}${remedy}`;
+  return new SparkverbError("STREAM_FAILED", message, {
+    cause: specific,
+    errorClass: /\[([A-Z][A-Z_.\d]+)\] /.exec(reason)?.[1] ?? reported.errorClass,
+    sqlState: reported.sqlState,
+    details: () => specific.details(),
+  });
 }

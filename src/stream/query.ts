@@ -167,7 +167,8 @@ export class StreamQuery {
   async #explain(error: unknown): Promise<unknown> {
     const label = this.name === undefined ? this.id : JSON.stringify(this.name);
     if (isQueryFailure(error)) {
-      this.#failure ??= queryFailure(label, error, (await this.#session.translate(error)) as SparkverbError);
+      const failure = await queryFailure(label, error, (await this.#session.translate(error)) as SparkverbError);
+      this.#failure ??= failure;
       this.#unpin();
       return this.#failure;
     }

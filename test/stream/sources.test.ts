@@ -52,7 +52,7 @@ test("a malformed record fails the query, unless it is to be dropped", async () 
   const { path } = inbox('{"id":1}\n{"id":"two"}\n{"id":\n');
   const schema = z.object({ id: z.int() });
   const error = await failureOf(drain(spark, await spark.readStream.json(path, { schema })));
-  expect(error).toMatchObject({ code: "STREAM_FAILED", message: expect.stringContaining("two") });
+  expect(error).toMatchObject({ code: "STREAM_FAILED", message: expect.stringContaining('malformed: "drop"') });
   expect(await drain(spark, await spark.readStream.json(path, { schema, malformed: "drop" }))).toEqual([{ id: 1 }]);
 });
 
