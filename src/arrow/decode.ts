@@ -2,7 +2,7 @@ import { setOwn } from "../types/js-value.js";
 import type { Field, Row } from "../types/spark-type.js";
 import type { ArrowBatch, ArrowColumn, ArrowField } from "./format.js";
 import { distinctNames, readColumn, toArray } from "./read-column.js";
-import { damaged, IpcReader } from "./read-ipc.js";
+import { IpcReader } from "./read-ipc.js";
 import { type Columns, rowBuilder } from "./row-shape.js";
 
 /** One batch of JS values. */
@@ -70,27 +70,4 @@ export function createDecoder(hints: readonly Field[] = []): Decoder {
 
 function append(target: unknown[], values: ArrayLike<unknown>): void {
   for (let i = 0; i < values.length; i++) target.push(values[i]);
-}
-
-/** Decodes one Arrow IPC stream that arrives in pieces of any size. It stops reading at the end-of-stream mark. */
-export async function* decodeStream(
-  source: AsyncIterable<Uint8Array>,
-  hints: readonly Field[] = [],
-): AsyncGenerator<DecodedBatch> {
-  const reader = new IpcReader();
-  let pieces: Uint8Array[] = [];
-  let [buffered, needed] = [0, 0];
-  for await (const piece of source) {
-    pieces.push(piece);
-    buffered += piece.length;
-    if (buffered < needed) continue;
-    let bytes = pieces.length === 1 ? piece : Buffer.concat(pieces);
-    for (needed = IpcReader.messageSize(bytes); needed <= bytes.length; needed = IpcReader.messageSize(bytes)) {
-      for (const batch of reader.read(bytes.subarray(0, needed))) yield new DecodedBatch(batch, reader.fields, hints);
-      if (reader.ended) return;
-      bytes = bytes.subarray(needed);
-    }
-    [pieces, buffered] = [[bytes], bytes.length];
-  }
-  throw damaged("it ends before its end-of-stream mark");
 }

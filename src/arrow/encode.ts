@@ -3,9 +3,7 @@ import { isList } from "../types/js-value.js";
 import type { Field } from "../types/spark-type.js";
 import { suggest } from "../types/suggest.js";
 import type { ArrowBatch } from "./format.js";
-import { toArrowFields } from "./schema.js";
 import { splitFields, writeField } from "./write-column.js";
-import { batchMessage, END_OF_STREAM, schemaMessage, writeStream } from "./write-ipc.js";
 import { Misfit } from "./write-scalars.js";
 
 /** Columns by name: arrays or typed arrays, all of one length. */
@@ -18,57 +16,12 @@ export interface EncodeOptions {
   ticks?: boolean | undefined;
 }
 
-/** Rows as a whole Arrow IPC stream. A value that its field cannot hold exactly, or an unknown key, is an error. */
-export function encodeRows(
-  rows: ArrayLike<unknown>,
-  fields: readonly Field[],
-  options: EncodeOptions = {},
-): Uint8Array {
-  return writeStream(toArrowFields(fields), batchOfRows(rows, fields, options));
-}
-
-/** Columns as a whole Arrow IPC stream, checked like `encodeRows`. */
-export function encodeColumns(
-  columns: NamedColumns,
-  fields: readonly Field[],
-  options: EncodeOptions = {},
-): Uint8Array {
-  return writeStream(toArrowFields(fields), batchOfColumns(columns, fields, options));
-}
-
-/** Writes one Arrow IPC stream of many batches: `start`, any number of `rows()` and `columns()`, then `end`. */
-export interface StreamEncoder {
-  readonly start: Uint8Array;
-  rows(rows: ArrayLike<unknown>, options?: EncodeOptions): Uint8Array;
-  columns(columns: NamedColumns, options?: EncodeOptions): Uint8Array;
-  readonly end: Uint8Array;
-}
-
-export function createEncoder(fields: readonly Field[]): StreamEncoder {
-  const arrowFields = toArrowFields(fields);
-  const message = (batch: ArrowBatch): Uint8Array => Buffer.concat(batchMessage(arrowFields, batch));
-  return {
-    start: Buffer.concat(schemaMessage(arrowFields)),
-    rows: (rows, options = {}) => message(batchOfRows(rows, fields, options)),
-    columns: (columns, options = {}) => message(batchOfColumns(columns, fields, options)),
-    end: END_OF_STREAM,
-  };
-}
-
-function batchOfRows(rows: ArrayLike<unknown>, fields: readonly Field[], options: EncodeOptions): ArrowBatch {
-  return batchOf(valuesOfRows(rows, fields, options), rows.length, fields, options);
-}
-
-function batchOfColumns(columns: NamedColumns, fields: readonly Field[], options: EncodeOptions): ArrowBatch {
-  return batchOf(valuesOfColumns(columns, fields), lengthOfColumns(columns), fields, options);
-}
-
-/** One array for each field. */
+/** One array for each field. A key that is no field is an error. */
 export function valuesOfRows(rows: ArrayLike<unknown>, fields: readonly Field[], options: EncodeOptions): unknown[][] {
   return explained(options, () => splitFields(rows, fields, false));
 }
 
-/** A batch from one array for each field. */
+/** A batch from one array for each field. A value that its field cannot hold exactly is an error. */
 export function batchOf(
   values: readonly ArrayLike<unknown>[],
   length: number,

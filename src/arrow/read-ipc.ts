@@ -14,29 +14,17 @@ import {
   viewAs,
 } from "./format.js";
 
-/** A message's marker and the length of its header. */
+/** A message's marker and the length of its header. The end of a stream is this alone. */
 const PREFIX = 8;
 
 /** Reads the messages of an Arrow IPC stream, in the subset of the format that Spark writes. */
 export class IpcReader {
   fields: readonly ArrowField[] = [];
-  /** Whether the last message read was the end-of-stream mark. */
-  ended = false;
-
-  /** The size of the message that `bytes` starts with; while that cannot be told yet, the size needed to tell. */
-  static messageSize(bytes: Uint8Array): number {
-    if (bytes.length < PREFIX) return PREFIX;
-    const buffer = bytesOf(bytes);
-    if (buffer.readInt32LE(0) !== -1 || buffer.readInt32LE(4) < 0) throw damaged("a message has no marker");
-    const headerEnd = PREFIX + buffer.readInt32LE(4);
-    if (headerEnd === PREFIX || bytes.length < headerEnd) return headerEnd;
-    return headerEnd + FlatTable.root(buffer.subarray(PREFIX)).int(3, 8);
-  }
 
   /** The batches in a run of whole messages. */
   *read(bytes: Uint8Array): Generator<ArrowBatch> {
     for (let rest = bytesOf(bytes); rest.length > 0; ) {
-      const size = IpcReader.messageSize(rest);
+      const size = messageSize(rest);
       if (size > rest.length) throw damaged("it ends inside a message");
       const batch = this.#message(rest.subarray(0, size));
       if (batch) yield batch;
@@ -45,8 +33,7 @@ export class IpcReader {
   }
 
   #message(bytes: Buffer): ArrowBatch | undefined {
-    this.ended = bytes.length === PREFIX;
-    if (this.ended) return undefined;
+    if (bytes.length === PREFIX) return undefined;
     const message = FlatTable.root(bytes.subarray(PREFIX));
     const [kind, header] = [message.int(1, 1), message.table(2)];
     if (header && kind === MessageKind.RecordBatch) {
@@ -58,7 +45,16 @@ export class IpcReader {
   }
 }
 
-export const damaged = (why: string): SparkverbError =>
+/** The size of the message that `bytes` starts with, or at least more than its length if that is cut short. */
+function messageSize(bytes: Buffer): number {
+  if (bytes.length < PREFIX) return PREFIX;
+  if (bytes.readInt32LE(0) !== -1 || bytes.readInt32LE(4) < 0) throw damaged("a message has no marker");
+  const headerEnd = PREFIX + bytes.readInt32LE(4);
+  if (headerEnd === PREFIX || bytes.length < headerEnd) return headerEnd;
+  return headerEnd + FlatTable.root(bytes.subarray(PREFIX)).int(3, 8);
+}
+
+const damaged = (why: string): SparkverbError =>
   new SparkverbError("INCOMPLETE_RESULT", `The Arrow data is damaged: ${why}.`);
 
 function readField(table: FlatTable, column: string): ArrowField {

@@ -13,7 +13,7 @@ import {
 const METADATA_V5 = 4;
 const PADDING = new Uint8Array(8);
 
-export const END_OF_STREAM: Uint8Array = Uint8Array.of(255, 255, 255, 255, 0, 0, 0, 0);
+const END_OF_STREAM: Uint8Array = Uint8Array.of(255, 255, 255, 255, 0, 0, 0, 0);
 
 function header(kind: number, content: Slots, bodySize: number): Uint8Array[] {
   const flat = writeFlatBuffer([METADATA_V5, kind, { table: content }, bodySize]);
@@ -21,7 +21,7 @@ function header(kind: number, content: Slots, bodySize: number): Uint8Array[] {
 }
 
 /** The message that starts a stream, in pieces. */
-export function schemaMessage(fields: readonly ArrowField[]): Uint8Array[] {
+function schemaMessage(fields: readonly ArrowField[]): Uint8Array[] {
   return header(MessageKind.Schema, [0, { tables: fields.map(fieldSlots) }], 0);
 }
 
@@ -50,7 +50,7 @@ function typeSlots({ id, width = 0, unit, precision, scale, zone }: ArrowField):
 }
 
 /** The message for one batch, in pieces that share the columns' memory. */
-export function batchMessage(fields: readonly ArrowField[], batch: ArrowBatch): Uint8Array[] {
+function batchMessage(fields: readonly ArrowField[], batch: ArrowBatch): Uint8Array[] {
   const [nodes, buffers, body]: [Pair[], Pair[], Uint8Array[]] = [[], [], []];
   let size = 0;
 

@@ -74,7 +74,7 @@ export function writeInt64(values: Values): Buffers {
   return fixed(wide);
 }
 
-export function writeDoubles(values: Values, sql = "DOUBLE"): Float64Array {
+function writeDoubles(values: Values, sql = "DOUBLE"): Float64Array {
   const numbers = new Float64Array(values.length);
   for (let i = 0; i < values.length; i++) {
     const value = values[i];

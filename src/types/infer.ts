@@ -27,7 +27,7 @@ export class TypeGuess {
     for (let i = 0; i < values.length; i++) this.add(values[i], firstRow + i);
   }
 
-  add(value: unknown, row?: number): void {
+  add(value: unknown, row: number): void {
     if (typeof value === "number") {
       if (this.#family !== "number") this.#join("number", value, row);
       if (!this.#sawFraction && !Number.isSafeInteger(value)) {
@@ -40,7 +40,7 @@ export class TypeGuess {
     else this.#addOther(value, row);
   }
 
-  #addOther(value: unknown, row: number | undefined): void {
+  #addOther(value: unknown, row: number): void {
     if (typeof value === "boolean") this.#join("boolean", value, row);
     else if (typeof value === "bigint") {
       this.#join("number", value, row);
@@ -70,7 +70,7 @@ export class TypeGuess {
     } else this.#refuseKind(value, row);
   }
 
-  #refuseKind(value: unknown, row: number | undefined): never {
+  #refuseKind(value: unknown, row: number): never {
     throw new SparkverbError(
       "UNSUPPORTED_TYPE",
       `${this.#place(row)} is ${showValue(value)}, which Spark has no type for. ` +
@@ -78,7 +78,7 @@ export class TypeGuess {
     );
   }
 
-  #join(family: Family, value: unknown, row: number | undefined): void {
+  #join(family: Family, value: unknown, row: number): void {
     if (this.#family === family) return;
     if (this.#family !== "void") {
       throw new SparkverbError(
@@ -90,7 +90,7 @@ export class TypeGuess {
     [this.#family, this.#example] = [family, value];
   }
 
-  #refuseMixedNumbers(value: unknown, row: number | undefined): never {
+  #refuseMixedNumbers(value: unknown, row: number): never {
     throw new SparkverbError(
       "TYPE_MISMATCH",
       `${this.#place(row)} is ${showValue(value)}, so it mixes bigints with numbers that are not safe integers. ` +
@@ -98,7 +98,7 @@ export class TypeGuess {
     );
   }
 
-  #part(name: string, row: number | undefined): TypeGuess {
+  #part(name: string, row: number): TypeGuess {
     let part = this.#parts.get(name);
     if (part) return part;
     if (this.depth >= MAX_DEPTH || this.#parts.size >= MAX_MEMBERS) {
@@ -113,8 +113,8 @@ export class TypeGuess {
     return part;
   }
 
-  #place(row: number | undefined): string {
-    return row === undefined ? `The ${this.path}` : `Column ${showValue(this.path)} at row ${row}`;
+  #place(row: number): string {
+    return `Column ${showValue(this.path)} at row ${row}`;
   }
 
   get nullable(): boolean {
@@ -144,11 +144,4 @@ export class TypeGuess {
         return { kind: this.#family };
     }
   }
-}
-
-/** The type that a JS value has in Spark. */
-export function typeOfValue(value: unknown): SparkType {
-  const guess = new TypeGuess("value");
-  guess.add(value);
-  return guess.type;
 }

@@ -105,7 +105,7 @@ export class JsInput {
       throw new SparkverbError("LIMIT_EXCEEDED", message);
     }
     const guess = new TypeGuess(name);
-    if (rowsBefore > 0) guess.add(null);
+    if (rowsBefore > 0) guess.add(null, 0);
     this.#guesses.set(name, guess);
   }
 }

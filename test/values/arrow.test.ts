@@ -5,13 +5,14 @@ import * as arrow from "apache-arrow";
 import { build } from "esbuild";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { createDecoder, decodeStream } from "../../src/arrow/decode.js";
-import { createEncoder, encodeColumns, encodeRows } from "../../src/arrow/encode.js";
+import { createDecoder } from "../../src/arrow/decode.js";
+import { lengthOfColumns } from "../../src/arrow/encode.js";
 import { parseType } from "../../src/types/ddl.js";
 import type { Field, Row } from "../../src/types/spark-type.js";
 import { arrowPieces } from "../../src/upload/arrow-input.js";
 import { toChunks } from "../../src/upload/chunks.js";
 import { ROOT, tempDir } from "../support/spark.js";
+import { encodeRows } from "./encode-rows.js";
 
 const columns = (members: string) => (parseType(`struct<${members}>`) as { fields: readonly Field[] }).fields;
 const orNull = <T>(values: fc.Arbitrary<T>) => fc.option(values, { freq: 4 });
@@ -70,19 +71,17 @@ test("apache-arrow reads what is written, and any slice of its tables is read ba
   );
 });
 
-test("a stream is decoded however it is cut, and one that stops short is an error", async () => {
-  const encoder = createEncoder(columns("x: int"));
-  const bytes = Buffer.concat([encoder.start, encoder.rows([{ x: 1 }, {}]), encoder.columns({ x: [3] }), encoder.end]);
-  async function read(source: Buffer, step: number) {
-    const pieces = Array.from({ length: Math.ceil(source.length / step) }, (_, i) =>
-      source.subarray(i * step, (i + 1) * step),
-    );
-    const batches = [];
-    for await (const batch of decodeStream(Readable.from(pieces))) batches.push(batch.columns());
-    return batches;
+test("data that stops short is an error", () => {
+  const ipc = encodeRows([{ x: 1 }], columns("x: int"));
+  expect(() => createDecoder().rows(ipc.subarray(0, -12))).toThrow("ends inside a message");
+});
+
+test("text that repeats, or only hashes alike, is read as it was written", () => {
+  const texts = ["Aa", "BB", "", null, "é", "Aa", "Aa", "BB", "é", "", null, "Aab"];
+  const rows = texts.map((x) => ({ x }));
+  for (const some of [rows, rows.toReversed()]) {
+    expect(createDecoder().rows(encodeRows(some, columns("x: string")))).toEqual(some);
   }
-  for (const step of [1, 7, 100, 10_000]) expect(await read(bytes, step)).toEqual([{ x: [1, null] }, { x: [3] }]);
-  await expect(read(bytes.subarray(0, -8), 50)).rejects.toMatchObject({ code: "INCOMPLETE_RESULT" });
 });
 
 test.each<[string, unknown, string]>([
@@ -110,9 +109,7 @@ test.each<[string, unknown, string]>([
 });
 
 test("columns must be of one length", () => {
-  expect(() => encodeColumns({ a: [1], b: [1, 2] }, columns("a: int, b: int"))).toThrow(
-    '"b" has 2 values, but "a" has 1',
-  );
+  expect(() => lengthOfColumns({ a: [1], b: [1, 2] })).toThrow('"b" has 2 values, but "a" has 1');
 });
 
 test("with ticks, times may be given exactly", () => {
@@ -178,7 +175,7 @@ test("rows are read and written where code generation is forbidden", async () =>
   const bundle = `${tempDir()}/round-trip.mjs`;
   const contents = `
     import { createDecoder } from "./src/arrow/decode.ts";
-    import { encodeRows } from "./src/arrow/encode.ts";
+    import { encodeRows } from "./test/values/encode-rows.ts";
     const fields = ["__proto__", "toString"].map((name) => ({ name, type: { kind: "int" }, nullable: true }));
     const rows = JSON.parse('[{"__proto__":1},{"toString":2}]');
     console.log(JSON.stringify(createDecoder().rows(encodeRows(rows, fields))));`;

@@ -3,7 +3,7 @@ import { z } from "zod";
 import * as mini from "zod/mini";
 import { applySchema } from "../../src/types/check-schema.js";
 import { fieldsToDdl, parseType, typeToSql } from "../../src/types/ddl.js";
-import { typeOfValue } from "../../src/types/infer.js";
+import { TypeGuess } from "../../src/types/infer.js";
 import type { Field } from "../../src/types/spark-type.js";
 import { fieldsFromZod, typeFromZod } from "../../src/types/zod.js";
 
@@ -134,7 +134,12 @@ describe("a schema checked against a server's columns", () => {
   });
 });
 
-test("typeOfValue looks at every part of a value", () => {
+test("inference looks at every part of a value", () => {
+  function typeOfValue(value: unknown) {
+    const guess = new TypeGuess("x");
+    guess.add(value, 0);
+    return guess.type;
+  }
   const value = [{ a: 1 }, null, { a: 0.5, b: new Map([["k", [new Date(0)]]]), c: 2n ** 70n }];
   expect(typeToSql(typeOfValue(value))).toBe(
     "ARRAY<STRUCT<a: DOUBLE, b: MAP<STRING, ARRAY<TIMESTAMP>>, c: DECIMAL(38,0)>>",
