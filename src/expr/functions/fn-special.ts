@@ -118,6 +118,7 @@ const forms: [string, Form][] = [
   ["!= <>", infix("<>")],
   ["||", (args) => call("concat", args, UNKNOWN)],
   ["between", (args, name) => operator("BETWEEN", exactly(3, name, args))],
+  ["in", (args) => (args.length > 1 ? operator("IN", args) : undefined)],
 ];
 
 export const SPECIAL_FORMS = new Map(forms.flatMap(([names, form]) => names.split(" ").map((name) => [name, form])));
