@@ -70,10 +70,10 @@ export function toSettings(master: string, options: LocalOptions): Settings {
   }
   if (
     warehouse !== undefined &&
-    !(typeof warehouse === "string" && /^[^;%\0]+$/.test(warehouse && resolve(warehouse)))
+    !(typeof warehouse === "string" && /^[^;\0]+$/.test(warehouse && resolve(warehouse)))
   ) {
     throw invalid(
-      `warehouse must be the path of a folder, with no ";" or "%" (Hive misreads them), not ${showValue(warehouse)}.`,
+      `warehouse must be the path of a folder, with no ";" (Derby misreads it), not ${showValue(warehouse)}.`,
     );
   }
   for (const [name, value] of Object.entries({ ui, warm })) {

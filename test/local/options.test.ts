@@ -13,7 +13,6 @@ test.each<[string, unknown, RegExp]>([
   ["local", { memory: "4g -Dx=y" }, /size with a unit/],
   ["local", { warehouse: "" }, /warehouse must be/],
   ["local", { warehouse: "a;create=false" }, /warehouse must be/],
-  ["local", { warehouse: "a%20b" }, /warehouse must be/],
   ["local", { ui: "yes" }, /ui must be true or false/],
   ["local", { config: { "spark.a": {} } }, /"spark\.a" must be a string/],
   ["local", { config: { "spark.connect.grpc.binding.address": "x" } }, /loopback only/],

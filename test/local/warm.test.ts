@@ -4,11 +4,12 @@ import { beforeAll, expect, test } from "vitest";
 import { cachePath } from "../../src/local/cache.js";
 import { findRuntime } from "../../src/local/runtime.js";
 import { type Running, startScript, stdoutOf } from "../support/node.js";
+import { QUICK_COMPILER } from "../support/servers.js";
 import { afterFile, ROOT, tempDir } from "../support/spark.js";
 
 const H2 = "com.h2database:h2:2.3.232";
-const [cache, cwd, warehouse] = [tempDir(), tempDir(), join(tempDir(), "a b é")];
-const env: Record<string, string> = { SPARKVERB_CACHE: cache };
+const [cache, cwd, warehouse] = [tempDir(), tempDir(), join(tempDir(), "a b%20é")];
+const env: Record<string, string> = { SPARKVERB_CACHE: cache, JAVA_TOOL_OPTIONS: QUICK_COMPILER };
 
 const cli = (...args: string[]): Running => startScript(join(ROOT, "src/cli/main.ts"), args, { cwd, env });
 
@@ -53,7 +54,7 @@ test("a script with a Maven connector saves a Hive table, and exits without clos
   const body = `
     await spark.execute(\`CREATE TEMPORARY VIEW h2 USING jdbc
       OPTIONS (url 'jdbc:h2:mem:', driver 'org.h2.Driver', query 'SELECT H2VERSION() AS "v"')\`);
-    await spark.execute("CREATE TABLE kept STORED AS PARQUET AS TABLE h2");
+    await spark.execute("CREATE TABLE kept STORED AS PARQUET AS SELECT string(v) AS v FROM h2");
     await print(spark.table("kept"));`;
   expect(await stdoutOf(script({ warehouse, packages: [H2] }, body))).toBe('[{"v":"2.3.232"}]\n');
   expect(readdirSync(join(warehouse, "tables"))).toEqual(["kept"]);

@@ -3,5 +3,14 @@ import { findRuntime } from "../../src/local/runtime.js";
 import { kafkaClasspath } from "../stream/support/kafka.js";
 import { pysparkPython } from "./pyspark.js";
 import { installSpark } from "./servers.js";
+import { tpchData, tpchSql } from "./tpch.js";
 
-await Promise.all([findRuntime(), installSpark("3.5"), installSpark("4.0"), pysparkPython(), kafkaClasspath()]);
+await Promise.all([
+  tpchData(0.02),
+  tpchSql(),
+  findRuntime(),
+  installSpark("3.5"),
+  installSpark("4.0"),
+  pysparkPython(),
+  kafkaClasspath(),
+]);

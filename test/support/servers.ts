@@ -1,13 +1,15 @@
-import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
-import { rename, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { type LocalOptions, type LocalServer, startLocal } from "../../src/local/index.js";
 import { install } from "../../src/local/install/install.js";
 import { type Release, sparkRelease } from "../../src/local/install/releases.js";
 import { toSettings } from "../../src/local/options.js";
 import { runtimeAt } from "../../src/local/runtime.js";
 import { launch } from "../../src/local/server.js";
+import { fetchFromMaven } from "./maven.js";
+
+/** Tests run many short queries, which the quick compiler serves with much less work. */
+export const QUICK_COMPILER = "-XX:TieredStopAtLevel=1";
 
 const OLDER_SPARKS: Record<string, Release> = {
   "3.5": sparkRelease("3.5.7", "80e36514e0c5c126d35a26adf4f405cd4a69de96a8ea8a3c1e9a65fce2fb4eaa"),
@@ -16,8 +18,7 @@ const OLDER_SPARKS: Record<string, Release> = {
 
 /** Spark 3.5 ships without its Connect server. */
 const CONNECT_JAR = {
-  name: "spark-connect_2.12-3.5.7.jar",
-  folder: "https://repo.maven.apache.org/maven2/org/apache/spark/spark-connect_2.12/3.5.7",
+  path: "org/apache/spark/spark-connect_2.12/3.5.7/spark-connect_2.12-3.5.7.jar",
   sha256: "15366e21273a874c760b51fa00743a2acb8fa78642cc35d7a076a3ade0c5eef6",
 };
 
@@ -38,14 +39,14 @@ export interface ServerOptions extends LocalOptions {
 
 /** A server for one test's own use. Stop it when done; it also ends with this process. */
 export async function startServer(options: ServerOptions = {}): Promise<LocalServer> {
-  const { version = process.env.SPARKVERB_TEST_SPARK, master = "local[2]", ...rest } = options;
+  const { version = process.env.SPARKVERB_TEST_SPARK, master = "local[2]", ...given } = options;
+  const rest = { ...given, config: { "spark.driver.extraJavaOptions": QUICK_COMPILER, ...given.config } };
   if (!version || version === "4.3") return startLocal({ master, ...rest });
   const isOldest = version === "3.5";
   return launch({
     runtime: await runtimeAt(await installSpark(version)),
     settings: toSettings(master, rest),
-    // These servers live for a few short queries, which the quick compiler serves with half the work.
-    javaOptions: () => ["-XX:TieredStopAtLevel=1", ...(isOldest ? ["-Djava.net.preferIPv4Stack=true"] : [])],
+    javaOptions: () => (isOldest ? ["-Djava.net.preferIPv4Stack=true"] : []),
     prelude: isOldest ? WILDCARD_IS_LOOPBACK : undefined,
   });
 }
@@ -55,15 +56,7 @@ export async function installSpark(version: string): Promise<string> {
   const release = OLDER_SPARKS[version];
   if (!release) throw new Error(`There is no test Spark ${version}. Choose from ${Object.keys(OLDER_SPARKS)}.`);
   const home = await install(release);
-  const jar = join(home, "jars", CONNECT_JAR.name);
-  if (version === "3.5" && !existsSync(jar)) {
-    const response = await fetch(`${CONNECT_JAR.folder}/${CONNECT_JAR.name}`);
-    const bytes = new Uint8Array(await response.arrayBuffer());
-    if (createHash("sha256").update(bytes).digest("hex") !== CONNECT_JAR.sha256) {
-      throw new Error(`${CONNECT_JAR.name} has the wrong checksum (HTTP status ${response.status}).`);
-    }
-    await writeFile(`${jar}.${process.pid}`, bytes);
-    await rename(`${jar}.${process.pid}`, jar);
-  }
+  const jar = join(home, "jars", basename(CONNECT_JAR.path));
+  if (version === "3.5" && !existsSync(jar)) await fetchFromMaven(CONNECT_JAR, jar);
   return home;
 }

@@ -1,19 +1,19 @@
 import { execFile } from "node:child_process";
-import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
-import { readFile, rename, writeFile } from "node:fs/promises";
+import { readFile, rename } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { cachePath } from "../../src/local/cache.js";
 import { withStagingFolder } from "../../src/local/install/install.js";
 import { unpack } from "../../src/local/install/unpack.js";
 import { withLock } from "../../src/local/lock.js";
+import { fetchFromMaven } from "./maven.js";
 
 const run = promisify(execFile);
 
 /** The queries as SQL are those of Spark's own tests, so that nobody here wrote both sides of the comparison. */
 const QUERIES = {
-  url: "https://repo.maven.apache.org/maven2/org/apache/spark/spark-sql_2.13/4.0.1/spark-sql_2.13-4.0.1-tests.jar",
+  path: "org/apache/spark/spark-sql_2.13/4.0.1/spark-sql_2.13-4.0.1-tests.jar",
   sha256: "132cf2b0ebbe4ef6367e373288b5891fcacd148b1798455fb0ceec07649e61e1",
 };
 
@@ -57,13 +57,8 @@ export function tpchData(scale: number): Promise<string> {
 /** The SQL of queries 1 to 22, by number. */
 export async function tpchSql(): Promise<Record<string, string>> {
   const folder = await cached("tpch-sql", async (target, scratch) => {
-    const response = await fetch(QUERIES.url);
-    const bytes = new Uint8Array(await response.arrayBuffer());
-    if (createHash("sha256").update(bytes).digest("hex") !== QUERIES.sha256) {
-      throw new Error(`${QUERIES.url} has the wrong checksum (HTTP status ${response.status}).`);
-    }
     const file = "queries.jar";
-    await writeFile(join(scratch, file), bytes);
+    await fetchFromMaven(QUERIES, join(scratch, file));
     await unpack(
       { label: file, folder: target, project: "", file, sha256: QUERIES.sha256, root: "tpch" },
       join(scratch, file),
