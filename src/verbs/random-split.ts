@@ -5,7 +5,7 @@ import { BIGINT, STRING } from "../expr/node.js";
 import { helperNames } from "../plan/names.js";
 import { fieldOf, filterNode, markNode } from "../plan/nodes.js";
 import type { Plan } from "../plan/plan.js";
-import { extend, project } from "../plan/project.js";
+import { extend, project, without } from "../plan/project.js";
 import { compute } from "../plan/stage.js";
 import { seedOf } from "./sample.js";
 
@@ -18,9 +18,14 @@ const EXACT_TIMES = new Map([
 
 /**
  * A row's part depends on its values and on which copy of them it is, never on where or when it was read.
- * So the parts are disjoint and complete although each is a query of its own.
+ * So the parts are disjoint and complete although each is a query of its own. `store` may cache the work that they share.
  */
-export function randomSplit(plan: Plan, weights: unknown, options: { seed?: number } = {}): Record<string, Plan> {
+export function randomSplit(
+  plan: Plan,
+  weights: unknown,
+  options: { seed?: number } = {},
+  store = (bucketed: Plan): Plan => bucketed,
+): Record<string, Plan> {
   const entries = isRecord(weights) ? Object.entries(weights) : [];
   const total = entries.reduce(
     (sum, [, weight]) => sum + (typeof weight === "number" && weight >= 0 ? weight : Number.NaN),
@@ -52,13 +57,15 @@ export function randomSplit(plan: Plan, weights: unknown, options: { seed?: numb
     VERB,
   );
 
+  const stored = store(without(hashed, [content.name]));
+
   let reached = 0;
   const edge = (): ReturnType<typeof literal> => literal(Math.round((reached / total) * BUCKETS));
   return Object.fromEntries(
     entries.map(([name, weight]) => {
       const from = operator(">=", [column(bucket), edge()]);
       reached += weight as number;
-      const part = filterNode(hashed, connect("AND", [from, operator("<", [column(bucket), edge()])]));
+      const part = filterNode(stored, connect("AND", [from, operator("<", [column(bucket), edge()])]));
       return [name, project(part, plan.fields, undefined, plan.groups)];
     }),
   );
