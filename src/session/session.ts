@@ -51,7 +51,7 @@ export class Session {
     const [compiled, hold, fromCaller] = [compile(plan), { plan }, captureCallSite()];
     this.#running.add(hold);
     try {
-      await this.views.createAll(plan, options);
+      await this.#ready(plan, compiled, options);
       return await action(compiled.sql);
     } catch (error) {
       throw fromCaller(await this.translate(error, compiled));
@@ -71,13 +71,25 @@ export class Session {
     const [compiled, hold, fromCaller] = [compile(plan), { plan }, captureCallSite()];
     this.#running.add(hold);
     try {
-      await this.views.createAll(plan, options);
+      await this.#ready(plan, compiled, options);
       yield* this.client.query(compiled.sql, options);
     } catch (error) {
       throw fromCaller(await this.translate(error, compiled));
     } finally {
       this.#running.delete(hold);
     }
+  }
+
+  async #ready(plan: Plan, { sql }: Compiled, options: RunOptions): Promise<void> {
+    // Values are escaped against this, but a name cannot be.
+    if (this.client.config.refused.has("spark.sql.variable.substitute") && /`[^`]*\$\{/.test(sql)) {
+      throw new SparkverbError(
+        "INVALID_ARGUMENT",
+        "A name in this query holds a dollar sign and a brace, which this server insists on reading as a variable. Use another name.",
+        { sql },
+      );
+    }
+    await this.views.createAll(plan, options);
   }
 
   /** The rows of a small query. */

@@ -18,6 +18,9 @@ function isArrow(value: unknown): value is Table | RecordBatch {
 const isIterable = (value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> =>
   typeof value === "object" && value !== null && (Symbol.asyncIterator in value || Symbol.iterator in value);
 
+/** Rows wait here for a batch to fill, and meanwhile a cursor may refill the same object. */
+const snapshot = (row: unknown): unknown => (isRecord(row) && row.constructor === Object ? { ...row } : row);
+
 /** What `copyTo` was given, as batches. Single rows are gathered, `rowsWanted()` at a time. */
 export async function* toBatches(data: unknown, rowsWanted: () => number): AsyncGenerator<Batch> {
   if (isArrow(data)) return yield { arrow: data };
@@ -33,8 +36,8 @@ export async function* toBatches(data: unknown, rowsWanted: () => number): Async
   let rows: unknown[] = [];
   for await (const item of data) {
     const isTable = isArrow(item);
-    if (Array.isArray(item)) for (const row of item) rows.push(row);
-    else if (!isTable) rows.push(item);
+    if (Array.isArray(item)) for (const row of item) rows.push(snapshot(row));
+    else if (!isTable) rows.push(snapshot(item));
     if (rows.length >= (isTable ? 1 : rowsWanted())) {
       yield { rows };
       rows = [];

@@ -63,6 +63,24 @@ describe.concurrent("names and text", () => {
     expect(await (await t.register("my-t")).nrow()).toBe(1);
   });
 
+  test("a name that looks like a variable is refused where the server would rewrite it", async () => {
+    const managed = await testSpark();
+    managed.session.client.config.refused.add("spark.sql.variable.substitute");
+    const name = ["a$", "{b}"].join("");
+    await expect(
+      managed
+        .range(0, 1)
+        .rename({ [name]: "id" })
+        .collect(),
+    ).rejects.toThrow(/reading as a variable/);
+    expect(
+      await managed
+        .range(0, 1)
+        .transmute(() => ({ "a b": name }))
+        .pull("a b"),
+    ).toEqual([name]);
+  });
+
   test("every keyword of this Spark works as a name", async () => {
     const keywords = await (await spark.sql("SELECT lower(keyword) AS word FROM sql_keywords()")).pull("word");
     expect(keywords.length).toBeGreaterThan(300);

@@ -217,3 +217,11 @@ test("trap 60: a table is unchanged when its name is taken by another upload, or
   await spark.execute("DROP VIEW `my-table`");
   expect(await derived.collect()).toEqual([{ x: 1, y: 2 }]);
 });
+
+test("a generator may refill one row object", async () => {
+  function* cursor() {
+    const row = { i: 0 };
+    for (; row.i < 3; row.i++) yield row;
+  }
+  expect(await (await spark.copyTo(cursor())).pull("i")).toEqual([0, 1, 2]);
+});
