@@ -1,6 +1,11 @@
 import { SparkverbError, showValue } from "../errors.js";
+import type { Plan } from "../plan/plan.js";
+import { unordered } from "../plan/project.js";
 import type { Session } from "../session/session.js";
+import { cached } from "../session/storage.js";
+import { planOf } from "../table/base.js";
 import type { Table } from "../table/table.js";
+import { randomSplit } from "../verbs/random-split.js";
 import { type Evaluator, scorerOf } from "./evaluator.js";
 import type { Estimator, Model } from "./model-types.js";
 import { checkOptions, invalidOption } from "./params.js";
@@ -43,6 +48,7 @@ export interface TuningOptions<Values extends Grid, Added, Learned> {
 
 type Tuner<Values extends Grid, Added, Learned> = Estimator<Added, Tuned<Point<Values>, Model<Added> & Learned>>;
 type Split = readonly [train: Table, held: Table];
+type Divide = <Name extends string>(weights: Record<Name, number>) => Record<Name, Table>;
 
 const MAX_POINTS = 10_000;
 const MAX_FOLDS = 1000;
@@ -54,12 +60,9 @@ export function crossValidator<const Values extends Grid, Added, Learned>(
   const { numFolds = 3 } = checkTuning("crossValidator", { numFolds: "int" }, options);
   if (numFolds < 2 || numFolds > MAX_FOLDS)
     throw invalidOption("crossValidator", `numFolds must be from 2 to ${MAX_FOLDS}, not ${numFolds}.`);
-  return tuner("crossValidator", options as never, (table, seed) =>
+  return tuner("crossValidator", options as never, (divide) =>
     Array.from({ length: numFolds }, (_, fold): Split => {
-      const { before, held, after } = table.randomSplit(
-        { before: fold, held: 1, after: numFolds - fold - 1 },
-        { seed },
-      );
+      const { before, held, after } = divide({ before: fold, held: 1, after: numFolds - fold - 1 });
       return [fold === 0 ? after : fold === numFolds - 1 ? before : (before.unionAll(after) as Table), held];
     }),
   ) as never;
@@ -72,8 +75,8 @@ export function trainValidationSplit<const Values extends Grid, Added, Learned>(
   const { trainRatio = 0.75 } = checkTuning("trainValidationSplit", { trainRatio: "number" }, options);
   if (!(trainRatio > 0 && trainRatio < 1))
     throw invalidOption("trainValidationSplit", `trainRatio must lie between 0 and 1, not ${trainRatio}.`);
-  return tuner("trainValidationSplit", options as never, (table, seed) => {
-    const { train, held } = table.randomSplit({ train: trainRatio, held: 1 - trainRatio }, { seed });
+  return tuner("trainValidationSplit", options as never, (divide) => {
+    const { train, held } = divide({ train: trainRatio, held: 1 - trainRatio });
     return [[train, held]];
   }) as never;
 }
@@ -110,7 +113,7 @@ function pointsOf(owner: string, grid: Grid): Point<Grid>[] {
 function tuner(
   owner: string,
   options: TuningOptions<Grid, unknown, unknown>,
-  split: (table: Table, seed: number) => Split[],
+  split: (divide: Divide) => Split[],
 ): Estimator {
   const { grid, estimator, evaluator, seed = 0, parallelism = 1 } = options ?? {};
   const points = pointsOf(owner, grid);
@@ -125,7 +128,8 @@ function tuner(
     );
   });
   const fit = async (table: Table, fitting: Fitting): Promise<Model> => {
-    const splits = split(table, seed);
+    await using divider = cachingDivider(table, seed);
+    const splits = split(divider.divide);
     const quickly: Fitting = Object.create(fitting, { quick: { value: true } });
     const trials = fitters.flatMap((fitter) =>
       splits.map(([train, held]) => async (): Promise<number> => {
@@ -153,6 +157,25 @@ function tuner(
     throw invalidOption("save", `${owner}() holds a function, which cannot be saved. Fit it, and save the model.`);
   };
   return toEstimator(owner, { uid: newUid(owner), remotes: [], checkSavable: unsavable, write: unsavable, fit });
+}
+
+/** Divides as `randomSplit` does, but keeps the shuffled rows, which every pass of every fit would shuffle again. */
+function cachingDivider(table: Table, seed: number): AsyncDisposable & { divide: Divide } {
+  let kept: Plan | undefined;
+  const store = (bucketed: Plan): Plan => {
+    kept ??= cached(bucketed, "lazily");
+    return kept;
+  };
+  return {
+    divide(weights) {
+      const parts = Object.entries(randomSplit(unordered(planOf(table)), weights, { seed }, store));
+      return Object.fromEntries(parts.map(([name, plan]) => [name, table.derive(plan)])) as never;
+    },
+    async [Symbol.asyncDispose]() {
+      // The session's end frees it too, and a failure here would hide the fit's own.
+      await Promise.allSettled([kept && table.derive<Table>(kept).dispose()]);
+    },
+  };
 }
 
 /** After a failure no more jobs start, and those under way end before it is thrown. */
