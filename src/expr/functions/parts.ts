@@ -100,12 +100,13 @@ export function callback(
 
 /** A lambda that must give true or false. */
 export function predicate(caller: string, given: unknown, parameters: Parameters): ExprNode {
-  return callback(caller, given, parameters, (result) => {
+  const checked = (...variables: unknown[]): unknown => {
+    const result: unknown = (given as (...variables: unknown[]) => unknown)(...variables);
     // `(x) => x === 1` is false before Spark sees a row.
-    if (result.kind === "literal")
-      throw invalid(caller, "the function must return a condition such as x.eq(1)", result.value);
-    return operand(caller, wrap(result), "boolean");
-  });
+    if (!isExpression(result)) throw invalid(caller, "the function must return a condition such as x.eq(1)", result);
+    return wrap(operand(caller, result, "boolean"));
+  };
+  return callback(caller, typeof given === "function" ? checked : given, parameters);
 }
 
 /**

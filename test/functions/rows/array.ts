@@ -1,4 +1,4 @@
-import { arrayOf, fn, ifElse, structOf } from "../../../src/index.js";
+import { arrayOf, fn, ifElse, lit, structOf } from "../../../src/index.js";
 import type { ScalarRow, SummaryRow, WindowRow } from "../support/table.js";
 
 export const scalars: ScalarRow[] = [
@@ -31,6 +31,7 @@ export const scalars: ScalarRow[] = [
   ["transform", (c) => c.xs.transform((x) => c.xs.filter((y) => y.lt(x)).length()), [3, 0, 2, 0]],
   ["transform", (c) => c.xs.slice(3).transform((x) => ({ big: c.big.add(x) })), [{ big: 2n ** 60n + 2n }]],
   ["filter", (c) => c.xs.filter((x, i) => x.gt(i)), [3]],
+  ["filter", (c) => c.xs.filter(() => lit(false)), []],
   ["exists", (c) => c.xs.exists((x) => x.gt(2)), true],
   ["forall", (c) => c.holes.forall((x) => x.gt(0)), null],
   ["aggregate", (c) => c.xs.aggregate(0, (sum, x) => sum.add(x)), 7],
