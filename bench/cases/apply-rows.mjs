@@ -2,7 +2,7 @@ import { applySql, PYTHON_SCORE, scoredSchema, scoreRow } from "../shared/apply.
 
 const python = (call) => ({
   python: `${PYTHON_SCORE}
-def run(): return list(table.${call}.agg(F.sum("id"), F.sum("score"), F.max("label")).collect()[0])`,
+def run(): return list(table.${call}.agg(F.sum("id"), F.sum("score"), F.sum(F.length("label"))).collect()[0])`,
 });
 
 export default {
@@ -16,7 +16,7 @@ export default {
     async sparkverb({ connect, prepared }) {
       const schema = scoredSchema(await import("zod"));
       const table = await (await connect()).sql(prepared);
-      const totals = (c) => ({ id: c.id.sum(), score: c.score.sum(), label: c.label.max() });
+      const totals = (c) => ({ id: c.id.sum(), score: c.score.sum(), label: c.label.length().sum() });
       return {
         run: () => table.mapRows(scoreRow, { schema }).summarise(totals).collect(),
         answer: ([row]) => Object.values(row),

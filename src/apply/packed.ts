@@ -28,7 +28,7 @@ export type PackedNode =
   | [kind: "date", time: number | null]
   | [kind: "regexp", source: string, flags: string]
   | [kind: "bytes", className: string, base64: string]
-  | [kind: "array" | "set" | "map", items: Slot[]]
+  | [kind: "array" | "set" | "map" | "weakSet" | "weakMap", items: Slot[]]
   | [kind: "record", shape: number, values: Slot[]]
   | [kind: "object" | "error"]
   | [kind: "construct", maker: Slot, args: unknown[]]

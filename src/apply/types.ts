@@ -1,5 +1,5 @@
 import type { core } from "zod";
-import type { RowOf, RowSchema } from "../types/zod.js";
+import type { RowSchema } from "../types/zod.js";
 
 /** The second argument of a function that runs on a table's rows. */
 export interface ApplyInfo<Key = Record<never, never>, Context = undefined> {
@@ -31,7 +31,20 @@ export type KeyOf<R, G> = { [K in keyof R as K extends G ? K : never]: R[K] };
 export type Without<R, G> = { [K in keyof R as K extends G ? never : K]: R[K] };
 
 /** A row that a function may give for a schema. It need not repeat the group's keys. */
-export type Given<Schema extends RowSchema, G = never> = Without<core.output<Schema>, G> | Without<RowOf<Schema>, G>;
+export type Given<Schema extends RowSchema, G = never> = Readable<Without<core.output<Schema>, G>>;
+
+/** Rows are only read, so their arrays may be readonly or typed; and null stands for a value that is left out. */
+type Readable<T> = T extends undefined
+  ? null | undefined
+  : T extends string | number | bigint | boolean | null | Date | Uint8Array
+    ? T
+    : T extends readonly (infer Element)[]
+      ? ArrayLike<Readable<Element>> & object
+      : T extends ReadonlyMap<infer Key, infer Value>
+        ? ReadonlyMap<Key, Readable<Value>>
+        : T extends object
+          ? { readonly [K in keyof T]: Readable<T[K]> }
+          : T;
 
 /** What `applyBatches` takes from its function: a batch of columns, an array of rows, or one row. */
 export type Batch<R> = { [K in keyof R]: ArrayLike<R[K]> } | readonly R[] | R;

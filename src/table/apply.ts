@@ -17,8 +17,8 @@ export class TableApply<R, G extends string> extends TableResults<R, G> {
    * @example
    * iris.groupBy("Species").apply((rows) => [{ r2: rSquared(rows) }], { schema: z.object({ r2: z.number() }) });
    */
-  apply<Schema extends RowSchema, Context = undefined>(
-    fn: (rows: R[], info: ApplyInfo<KeyOf<R, G>, Context>) => Many<NoInfer<Given<Schema, G>>>,
+  apply<Schema extends RowSchema, const Output extends Given<Schema, G>, Context = undefined>(
+    fn: (rows: R[], info: ApplyInfo<KeyOf<R, G>, Context>) => Many<Output>,
     options: ExecutorOptions<Context> & { schema: Schema },
   ): Derived<Keyed<R, G, RowOf<Schema>>>;
   /** The same, for a function that gives rows like those it gets. */
@@ -34,11 +34,8 @@ export class TableApply<R, G extends string> extends TableResults<R, G> {
    * Like `apply`, for a group or partition larger than memory: the function gets it as batches of columns, and gives
    * batches of columns, arrays of rows, or rows.
    */
-  applyBatches<Schema extends RowSchema, Context = undefined>(
-    fn: (
-      batches: AsyncIterable<ColumnsOf<R>>,
-      info: ApplyInfo<KeyOf<R, G>, Context>,
-    ) => Many<NoInfer<Batch<Given<Schema, G>>>>,
+  applyBatches<Schema extends RowSchema, const Output extends Batch<Given<Schema, G>>, Context = undefined>(
+    fn: (batches: AsyncIterable<ColumnsOf<R>>, info: ApplyInfo<KeyOf<R, G>, Context>) => Many<Output>,
     options: ExecutorOptions<Context> & { schema: Schema },
   ): Derived<Keyed<R, G, RowOf<Schema>>>;
   /** The same, for a function that gives the columns it gets. */
@@ -51,8 +48,8 @@ export class TableApply<R, G extends string> extends TableResults<R, G> {
   }
 
   /** Turns each row into one row of the schema, streaming. The table stays grouped by the keys that remain. */
-  mapRows<Schema extends RowSchema, Context = undefined>(
-    fn: (row: R, info: Omit<ApplyInfo<never, Context>, "key">) => NoInfer<Given<Schema> | PromiseLike<Given<Schema>>>,
+  mapRows<Schema extends RowSchema, const Output extends Given<Schema>, Context = undefined>(
+    fn: (row: R, info: Omit<ApplyInfo<never, Context>, "key">) => Output | PromiseLike<Output>,
     options: ExecutorOptions<Context> & { schema: Schema },
   ): Derived<RowOf<Schema>, G & keyof RowOf<Schema>>;
   /** The same, for a function that gives a row like the one it gets. */

@@ -59,6 +59,14 @@ describe("data", () => {
     expect(depth).toBe(50_000);
   });
 
+  test("a weak collection keeps the entries of the keys that travel, and no others", async () => {
+    const [key, link, stays] = [{}, {}, {}];
+    const notes = new WeakMap<object, unknown>().set(key, link).set(link, "reached").set(stays, new Socket());
+    const copied = await copy({ notes, marked: new WeakSet([link]), key });
+    const reached = copied.notes.get(copied.key) as object;
+    expect([copied.notes.get(reached), copied.marked.has(reached)]).toEqual(["reached", true]);
+  });
+
   test("a key named __proto__ stays a key", async () => {
     const result = await copy(JSON.parse('{"__proto__": {"x": 1}}'));
     expect([Object.keys(result), result.x]).toEqual([["__proto__"], undefined]);
@@ -181,6 +189,14 @@ describe("functions", () => {
     expect(await run()).toEqual([20, 100, 2, "0cc1", "a/b", "a%20b"]);
   });
 
+  test("a function may replace itself", async () => {
+    const lazy = new Function(
+      `"use strict"; function lazy() { lazy = () => "later"; return "first"; } return () => lazy();`,
+    )();
+    const run = await copy(lazy);
+    expect([run(), run()]).toEqual(["first", "later"]);
+  });
+
   test("only the members that are read leave the client", async () => {
     const settings = { limit: 5, password: "hunter2", socket: new Socket() };
     const json = packed(() => settings.limit);
@@ -196,7 +212,7 @@ describe("functions", () => {
 describe("trap 36: what cannot travel is refused by name", () => {
   const socket = new Socket();
   const pending = Promise.resolve();
-  const cache = new WeakMap();
+  const reference = new WeakRef(socket);
   const timer = setTimeout(() => {}, 0);
   const hash = createHash("md5");
   const proxy = new Proxy({}, {});
@@ -213,7 +229,7 @@ describe("trap 36: what cannot travel is refused by name", () => {
     [() => socket, /`value → socket`, which is a Socket.*Create it inside the function/],
     [() => helper(), /`value → helper → pool.connections\[0\]`, which is a Socket/],
     [() => pending, /pending`, which is a Promise. Await it/],
-    [() => cache, /cache`, which is a WeakMap/],
+    [() => reference, /reference`, which is a WeakRef/],
     [() => timer, /timer`, which is a Timeout/],
     [() => hash, /hash`, which is a Hash/],
     [() => proxy, /proxy`, which is a Proxy/],

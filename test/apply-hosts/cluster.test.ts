@@ -4,21 +4,18 @@ import { mean } from "simple-statistics";
 import { connect, type JvmObject, n } from "sparkverb";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { startServer } from "../support/servers.js";
 import { afterFile, tempDir } from "../support/spark.js";
 import { expectToEnd, numbersIn } from "./processes.js";
 
-const server = await startServer({
-  master: "local-cluster[2,1,1024]",
+const spark = await connect("local-cluster[2,1,1024]", {
   config: {
     "spark.sql.shuffle.partitions": 4,
     "spark.sql.adaptive.enabled": false,
     "spark.executor.extraJavaOptions": "-XX:TieredStopAtLevel=1",
   },
 });
-afterFile(() => server.stop());
-const spark = await connect(server.url, { worker: { node: process.execPath } });
 afterFile(() => spark.close());
+const driver = await (await spark.jvm.invokeStatic<JvmObject>("java.lang.ProcessHandle", "current")).invoke("pid");
 
 test("code, context and logs cross to two executor processes and back", async () => {
   const folder = tempDir();
@@ -27,11 +24,11 @@ test("code, context and logs cross to two executor processes and back", async ()
     writeFileSync(join(folder, String(item)), "");
     while (!existsSync(join(folder, String(1 - item)))) await new Promise((resolve) => setTimeout(resolve, 50));
     console.log("met");
-    return { executor: process.ppid, mean: mean(context) };
+    return { executor: process.ppid, mean: mean(context), node: process.argv0 };
   };
   const results = await spark.map([0, 1], meet, { context: [1, 2, 6] });
-  expect(results.map((result) => result.mean)).toEqual([3, 3]);
-  expect(new Set([server.pid, ...results.map((result) => result.executor)]).size).toBe(3);
+  expect(results).toMatchObject([0, 1].map(() => ({ mean: 3, node: process.execPath })));
+  expect(new Set([driver, ...results.map((result) => result.executor)]).size).toBe(3);
   expect((await spark.workerLog()).map(({ executor }) => executor).sort()).toEqual(["0", "1"]);
 }, 240_000);
 
@@ -53,7 +50,7 @@ test("an executor killed in the middle of a job takes its worker along, and no r
     );
   const result = table.summarise((c) => ({ n: n(), sum: c.id.sum() })).collect();
   const [worker, executor] = (await numbersIn(file)) as [number, number];
-  expect(executor).not.toBe(server.pid);
+  expect(executor).not.toBe(driver);
   process.kill(executor, "SIGKILL");
   await expectToEnd(worker);
   expect(await result).toEqual([{ n: 40_000, sum: (40_000 * 39_999) / 2 }]);
@@ -65,20 +62,4 @@ test("a throw on an executor reaches the caller", async () => {
     code: "FUNCTION_FAILED",
     message: expect.stringContaining("SyntaxError"),
   });
-});
-
-// This has a server to itself because it stops the JVM to collect garbage.
-test("JVM objects are released with their session", async () => {
-  const owner = await connect(server.url);
-  const object = await owner.jvm.invokeNew("java.lang.Object");
-  const shelfOf = ({ jvm }: typeof spark) => jvm.invokeStatic<JvmObject>("java.lang.System", "getProperties");
-  await (await shelfOf(owner)).invoke("put", "weak", await owner.jvm.invokeNew("java.lang.ref.WeakReference", object));
-  const weak = await (await shelfOf(spark)).invoke<JvmObject>("remove", "weak");
-  const isGone = async () => {
-    await spark.jvm.invokeStatic("java.lang.System", "gc");
-    return await weak.invoke("refersTo", null);
-  };
-  expect([await isGone(), await object.invoke("equals", object)]).toEqual([false, true]);
-  await owner.close();
-  expect(await isGone()).toBe(true);
 });

@@ -1,7 +1,9 @@
 // The test server runs on this machine, so its workers' processes and files can be seen.
+import { randomUUID } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { getHeapStatistics } from "node:v8";
+import type { JvmObject } from "sparkverb";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { tempDir, testSpark } from "../support/spark.js";
@@ -84,4 +86,21 @@ describe("a partition ten times the worker's heap", async () => {
     const table = spark.range(0, 5_000_000, { partitions: 1 }).apply((rows) => rows.slice(0, 1), { worker });
     await expect(table.collect()).rejects.toThrow(/ran out of memory.*worker\.memory.*applyBatches/);
   });
+});
+
+test("JVM objects are released with their session", async () => {
+  const owner = await testSpark();
+  const object = await owner.jvm.invokeNew("java.lang.Object");
+  const key = randomUUID();
+  // The one place that two sessions share.
+  const shelfOf = ({ jvm }: typeof spark) => jvm.invokeStatic<JvmObject>("java.lang.System", "getProperties");
+  await (await shelfOf(owner)).invoke("put", key, await owner.jvm.invokeNew("java.lang.ref.WeakReference", object));
+  const weak = await (await shelfOf(spark)).invoke<JvmObject>("remove", key);
+  const isGone = async () => {
+    await spark.jvm.invokeStatic("java.lang.System", "gc");
+    return await weak.invoke("refersTo", null);
+  };
+  expect([await isGone(), await object.invoke("equals", object)]).toEqual([false, true]);
+  await owner.close();
+  expect(await isGone()).toBe(true);
 });

@@ -144,16 +144,17 @@ describe("values", () => {
       price: z.number().meta({ sparkType: "decimal(10,2)" }),
       day: z.date().meta({ sparkType: "date" }),
       moment: z.date(),
+      point: z.array(z.number()).meta({ sparkType: "vector" }),
       tags: z.map(z.string(), z.array(z.boolean())),
     });
     const [day, tags] = [new Date("2024-03-25"), new Map([["a", [true]]])];
-    const row = { int: 1, long: 2n ** 60n, real: 1, price: 12.34, day, moment: new Date(5), tags };
+    const row = { int: 1, long: 2n ** 60n, real: 1, price: 12.34, day, moment: new Date(5), point: [1, 0.5], tags };
     const table = spark.range(0, 1).mapRows(() => row, { schema });
     expect(await table.mapRows((same) => same).collect()).toEqual([row]);
     await table.register("typed");
     const types = await spark.sql(`SELECT ${table.columns.map((name) => `typeof(${name}) AS ${name}`)} FROM typed`);
-    expect(Object.values((await types.collect())[0] ?? {}).join(" ")).toBe(
-      "int bigint double decimal(10,2) date timestamp map<string,array<boolean>>",
+    expect(Object.values((await types.collect())[0] ?? {}).join(" ")).toMatch(
+      /^int bigint double decimal\(10,2\) date timestamp (vector|struct<type:.*>) map<string,array<boolean>>$/,
     );
   });
 

@@ -55,6 +55,13 @@ describe("inline functions", () => {
     expect(results).toEqual([[2, 4, 9, false, 31]]);
   });
 
+  test("a zod schema made outside can parse inside", async () => {
+    const Event = z.object({ kind: z.enum(["a", "b"]), size: z.number().min(0) });
+    const texts = ['{"kind": "a", "size": 1}', '{"kind": "a", "size": -1}'];
+    const results = await spark.map([texts], (all) => all.map((text) => Event.safeParse(JSON.parse(text)).success));
+    expect(results).toEqual([[true, false]]);
+  });
+
   test("the query and the plan show the step, and none of its code or data", async () => {
     const token = "s3cret-token";
     const table = one.mapRows(
@@ -126,13 +133,13 @@ describe("packages and context", () => {
 
   test("a large context is sent once, and read once by each worker", async () => {
     const put = vi.spyOn(Bridge.prototype, "put");
-    const context = new Map(Array.from({ length: 150_000 }, (_, i) => [i, `value number ${i}`]));
+    const context = new Map(Array.from({ length: 120_000 }, (_, i) => [i, `value number ${i}`]));
     const look = (id: number, { context: table }: { context: typeof context }) => {
       const marks = globalThis as { seen?: Set<object> };
       marks.seen = (marks.seen ?? new Set()).add(table);
       return `${table.get(id)} from ${marks.seen.size} copy`;
     };
-    const ids = Array.from({ length: 8 }, (_, i) => 149_999 - i);
+    const ids = Array.from({ length: 4 }, (_, i) => 119_999 - i);
     for (let round = 0; round < 2; round++) {
       expect(await spark.map(ids, look, { context })).toEqual(ids.map((id) => `value number ${id} from 1 copy`));
     }

@@ -3,7 +3,7 @@ import { originOfStub } from "../from-module.js";
 import type { Job, Rule } from "../job.js";
 import { checkWorkerOptions, type ExecutorOptions, type WorkerOptions } from "../options.js";
 import type { ModuleRequest } from "./imports.js";
-import { folderOf, internalsOf, scriptOf } from "./inspect.js";
+import { folderOf, scriptIdOf, scriptOf } from "./inspect.js";
 import { pack } from "./pack.js";
 
 /** A function and its data as they were when the user made the call. */
@@ -56,6 +56,6 @@ export function capture(
 function homeOf(fn: object): string {
   const stub = originOfStub(fn);
   if (stub) return folderOf({ url: stub.specifier });
-  const { location } = internalsOf(fn);
-  return folderOf(location && scriptOf(location.scriptId));
+  const scriptId = scriptIdOf(fn);
+  return folderOf(scriptId === undefined ? undefined : scriptOf(scriptId));
 }

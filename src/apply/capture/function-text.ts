@@ -34,16 +34,18 @@ const remembered = new Map<string, FunctionText>();
 export function readFunction(text: string): FunctionText | undefined {
   if (remembered.has(text)) return remembered.get(text);
   for (const strict of [true, false]) {
+    const sourceType = strict ? "module" : "script";
     for (const [open, close] of ["()", ["({", "})"]]) {
       const source = `${open}\n${text}\n${close}`;
       let parsed: Parsed;
       try {
-        parsed = parse(source, strict ? "module" : "script");
+        parsed = parse(source, sourceType);
       } catch {
         continue;
       }
       if (remembered.size >= REMEMBERED) remembered.clear();
-      remembered.set(text, analyse(source, parsed, strict));
+      const unnamed = withoutReassignedName(source, parsed);
+      remembered.set(text, analyse(unnamed ?? source, unnamed ? parse(unnamed, sourceType) : parsed, strict));
       return remembered.get(text);
     }
   }
@@ -51,6 +53,14 @@ export function readFunction(text: string): FunctionText | undefined {
 }
 
 type Edit = readonly [start: number, end: number, text: string];
+
+/** A declared function may replace itself, as Babel's helpers do. Its name is then an outer variable like any other. */
+function withoutReassignedName(source: string, { scopes }: Parsed): string | undefined {
+  const own = scopes.scopes.find(({ type, block }) => type === "function-expression-name" && block.range?.[0] === 2);
+  const [variable] = own?.variables ?? [];
+  const [start, end] = variable?.identifiers[0]?.range ?? [0, 0];
+  return variable?.references.some((each) => each.isWrite()) ? edited(source, [[start, end, ""]]) : undefined;
+}
 
 function analyse(source: string, parsed: Parsed, strict: boolean): FunctionText {
   const [statement] = parsed.program.body;
@@ -91,6 +101,7 @@ function analyse(source: string, parsed: Parsed, strict: boolean): FunctionText 
   for (const node of parsed.parents.keys()) {
     if (node.type === "ImportExpression" && isKept(node)) edits.push([node.start, node.start + IMPORT.length, IMPORT]);
   }
+  if (uses.has("arguments")) obstacle = "uses `arguments` from the code around it. Use a rest parameter there";
   if (uses.has("__vite_ssr_import_meta__")) obstacle = IMPORT_META;
   if (root.type === "ClassExpression" && root.superClass) useOf(PARENT).eager = true;
 

@@ -34,6 +34,9 @@ export const LOADERS: ReadonlyMap<string, "import" | "require"> = new Map([
 /** What compilers wrap around `require` to make it act like `import`. */
 const INTEROP = /^_*(toESM|importStar|importDefault|interopRequire\w+|interop_require_\w+)$/;
 
+/** Finds every specifier and a little more: enough to spare the parsing of a script that imports no package. */
+const SPECIFIER = /(?:\bfrom|(?:import|require)_*\s*\()\s*["'`]([^"'`\n]+)/g;
+
 const bindingsByScript = new WeakMap<Script, Map<string, Binding[]>>();
 
 /** The package behind a variable that the script uses between two offsets, if it was imported from one. */
@@ -61,7 +64,8 @@ function isPackage(specifier: string): boolean {
 
 function bindingsOf(script: Script): Map<string, Binding[]> {
   const bindings = new Map<string, Binding[]>();
-  const parsed = parseEither(script.source);
+  const named = Array.from(script.source.matchAll(SPECIFIER), ([, specifier]) => specifier as string);
+  const parsed = named.some(isPackage) ? parseEither(script.source) : undefined;
   const folder = folderOf(script);
   for (const variable of parsed?.scopes.scopes.flatMap((scope) => scope.variables) ?? []) {
     const found = parsed && declaredImport(variable, parsed);

@@ -100,27 +100,48 @@ export function internalsOf(fn: object): Internals {
   }
 }
 
-/** A script as V8 runs it, after any loader has changed it. The first look at each takes some 50 ms. */
+const scriptIds = new WeakMap<object, string | undefined>();
+
+/** The script that defines a function; none for a native or bound one. */
+export function scriptIdOf(fn: object): string | undefined {
+  if (!scriptIds.has(fn)) scriptIds.set(fn, internalsOf(fn).location?.scriptId);
+  return scriptIds.get(fn);
+}
+
+/** Every script, while the debugger is on. */
+let listed: Map<string, Debugger.ScriptParsedEventDataType> | undefined;
+let readers = 0;
+
+/** Turning the debugger on takes some 50 ms, so once on it stays on until `read` returns. */
+export function readingScripts<T>(read: () => T): T {
+  readers++;
+  try {
+    return read();
+  } finally {
+    if (--readers === 0 && listed) {
+      listed = undefined;
+      post(connection().session.removeAllListeners("Debugger.scriptParsed"), "Debugger.disable");
+    }
+  }
+}
+
+/** A script as V8 runs it, after any loader has changed it. */
 export function scriptOf(scriptId: string): Script | undefined {
   if (scripts.has(scriptId)) return scripts.get(scriptId);
-  const { session } = connection();
-  let found: Debugger.ScriptParsedEventDataType | undefined;
-  session.on("Debugger.scriptParsed", ({ params }) => {
-    if (params.scriptId === scriptId) found = params;
-  });
-  try {
-    post(session, "Debugger.enable");
+  return readingScripts(() => {
+    const { session } = connection();
+    if (!listed) {
+      listed = new Map();
+      session.on("Debugger.scriptParsed", ({ params }) => listed?.set(params.scriptId, params));
+      post(session, "Debugger.enable");
+    }
+    const found = listed.get(scriptId);
     if (!found) return undefined;
     const { url, startLine, startColumn, sourceMapURL } = found;
-    const { scriptSource } = post<Debugger.GetScriptSourceReturnType>(session, "Debugger.getScriptSource", {
-      scriptId,
-    });
-    scripts.set(scriptId, { url, startLine, startColumn, sourceMapURL, source: scriptSource });
+    const reply = post<Debugger.GetScriptSourceReturnType>(session, "Debugger.getScriptSource", { scriptId });
+    scripts.set(scriptId, { url, startLine, startColumn, sourceMapURL, source: reply.scriptSource });
     return scripts.get(scriptId);
-  } finally {
-    session.removeAllListeners("Debugger.scriptParsed");
-    post(session, "Debugger.disable");
-  }
+  });
 }
 
 /** Where a function's text starts in its script. V8's location is somewhere inside it, or just before a class. */

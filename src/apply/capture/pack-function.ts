@@ -1,12 +1,13 @@
 import type { Debugger } from "node:inspector";
 import { isBuiltin } from "node:module";
 import { types } from "node:util";
+import { isList } from "../../types/js-value.js";
 import { originOfStub } from "../from-module.js";
 import { FUNCTION_FILE, type PackedNode, type Slot, type Variable } from "../packed.js";
 import { builtinOf, isUserGlobal } from "./builtins.js";
 import { type FunctionText, IMPORT, PARENT, readFunction, type Use } from "./function-text.js";
 import { LOADERS, type Origin, packageOrigin, plainSpecifier } from "./imports.js";
-import { folderOf, type Internals, internalsOf, offsetOf, scriptOf } from "./inspect.js";
+import { folderOf, type Internals, internalsOf, offsetOf, scriptIdOf, scriptOf } from "./inspect.js";
 import type { Packer } from "./pack.js";
 import { hasGetter, isNamespace, isPlain, propertiesOf, textOf } from "./pack-object.js";
 
@@ -99,15 +100,16 @@ function slotOf(packer: Packer, name: string, value: unknown, { members }: Use, 
   return members && standAlone(object, members) ? packer.members(object, members, step) : packer.slot(value, step);
 }
 
-/** Reading a script's imports is slow, so it is not done for plain data, or a function from the same script. */
+/** Reading a script's imports is slow, so it is not done for plain data, or what that script itself defines. */
 function mayBeImported(value: object, { location }: Place): boolean {
+  const isForeign = (fn: unknown): boolean => typeof fn === "function" && scriptIdOf(fn) !== location.scriptId;
   if (types.isProxy(value)) return true;
-  if (typeof value === "function") {
-    return !originOfStub(value) && internalsOf(value).location?.scriptId !== location.scriptId;
-  }
-  if (isNamespace(value)) return true;
-  if (!isPlain(value)) return builtinOf(Object.getPrototypeOf(value))?.module !== "";
-  return Object.keys(value).some((key) => hasGetter(value, key) || typeof Reflect.get(value, key) === "function");
+  if (typeof value === "function") return !originOfStub(value) && isForeign(value);
+  if (isList(value)) return false;
+  const keys = Object.keys(value);
+  if (isNamespace(value) || keys.some((key) => hasGetter(value, key))) return true;
+  if (isForeign(Object.values(value).find((member) => typeof member === "function"))) return true;
+  return builtinOf(value.constructor)?.module !== "" && isForeign(value.constructor);
 }
 
 function originOf(name: string, value: object, { location, text }: Place): Origin | undefined {

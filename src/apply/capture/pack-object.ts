@@ -2,7 +2,7 @@ import { types } from "node:util";
 import type { PackedNode, Property } from "../packed.js";
 import { builtinOf } from "./builtins.js";
 import { readFunction } from "./function-text.js";
-import { internalsOf, scriptOf } from "./inspect.js";
+import { scriptIdOf, scriptOf } from "./inspect.js";
 import type { Packer } from "./pack.js";
 
 export const textOf = (fn: unknown): string => Function.prototype.toString.call(fn);
@@ -52,6 +52,8 @@ export function packObject(packer: Packer, object: object, index: number): Packe
     return detailed(["map", items], Map.prototype);
   }
   if (types.isSet(object)) return detailed(["set", slots(Set.prototype.values.call(object))], Set.prototype);
+  if (types.isWeakMap(object)) return detailed(["weakMap", packer.weakItems(object, index)], WeakMap.prototype);
+  if (types.isWeakSet(object)) return detailed(["weakSet", packer.weakItems(object, index)], WeakSet.prototype);
   if (types.isDate(object)) return detailed(["date", object.getTime()], Date.prototype);
   if (types.isRegExp(object)) {
     return detailed(["regexp", object.source, object.flags], RegExp.prototype, (key) => key === "lastIndex");
@@ -122,7 +124,7 @@ function checkClass(packer: Packer, object: object, base: object): void {
 }
 
 /** Whether a function is native, or part of Node. */
-export function isNodes(fn: object): boolean {
-  const { location } = internalsOf(fn);
-  return !location || (scriptOf(location.scriptId)?.url.startsWith("node:") ?? false);
+function isNodes(fn: object): boolean {
+  const scriptId = scriptIdOf(fn);
+  return scriptId === undefined || (scriptOf(scriptId)?.url.startsWith("node:") ?? false);
 }

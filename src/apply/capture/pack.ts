@@ -3,6 +3,7 @@ import type { Code, Detail, Packed, PackedNode, Slot } from "../packed.js";
 import { builtinOf, indexBuiltins } from "./builtins.js";
 import { Cells } from "./cells.js";
 import type { ModuleRequest } from "./imports.js";
+import { readingScripts } from "./inspect.js";
 import { packFunction } from "./pack-function.js";
 import { packObject } from "./pack-object.js";
 
@@ -12,6 +13,8 @@ const SHOWN_STEPS = 8;
 
 /** How a value was reached from the one before it: by a variable's name, or by a key or an index. */
 export type Step = { readonly variable: string } | PropertyKey;
+
+type Weak = WeakMap<object, unknown> | WeakSet<object>;
 
 /** One value on its way to JSON, with all that it reaches. It works through a queue, so depth is no limit. */
 export class Packer {
@@ -27,6 +30,7 @@ export class Packer {
   readonly #parents: number[] = [];
   readonly #steps: Step[] = [];
   readonly #queue: number[] = [];
+  readonly #weak: { collection: Weak; node: number; items: Slot[]; checked: number }[] = [];
   #current = -1;
   #functions = 0;
 
@@ -39,9 +43,11 @@ export class Packer {
   pack(value: unknown, name: string): Packed {
     indexBuiltins();
     const root = this.slot(value, { variable: name });
-    for (const index of this.#queue) {
-      this.#current = index;
-      this.nodes[index] = this.#describe(this.#values[index], index);
+    for (let next = 0; next < this.#queue.length; this.#addWeakEntries()) {
+      for (; next < this.#queue.length; next++) {
+        this.#current = this.#queue[next] as number;
+        this.nodes[this.#current] = this.#describe(this.#values[this.#current], this.#current);
+      }
     }
     this.cells.assign();
     const shapes = Array.from(this.#shapes.keys(), (names) => JSON.parse(names));
@@ -75,6 +81,29 @@ export class Packer {
     }
     this.#current = outer;
     return [node];
+  }
+
+  /** A weak collection can only be asked about keys, so it is given the entries of the keys that travel anyway. */
+  weakItems(collection: Weak, node: number): Slot[] {
+    const items: Slot[] = [];
+    this.#weak.push({ collection, node, items, checked: 0 });
+    return items;
+  }
+
+  #addWeakEntries(): void {
+    for (let count = -1; count < this.#values.length; ) {
+      count = this.#values.length;
+      for (const weak of this.#weak) {
+        const { collection, node, items } = weak;
+        this.#current = node;
+        for (; weak.checked < count; weak.checked++) {
+          const key = this.#values[weak.checked] as object;
+          if (!collection.has(key)) continue;
+          items.push([weak.checked]);
+          if ("get" in collection) items.push(this.slot(collection.get(key), "get()"));
+        }
+      }
+    }
   }
 
   /** A node that stands for no value here. */
@@ -148,7 +177,7 @@ const MAX_CHARACTERS = 256 * 2 ** 20;
 
 /** A value as it is now, with all that it reaches, as the JSON of a `Packed`. */
 export function pack(value: unknown, name: string, subject: string, modules: ModuleRequest[]): string {
-  const packed = new Packer(modules, subject).pack(value, name);
+  const packed = readingScripts(() => new Packer(modules, subject).pack(value, name));
   try {
     const json = JSON.stringify(packed);
     if (json.length <= MAX_CHARACTERS) return json;

@@ -97,6 +97,10 @@ export async function unpack(json: string, modules: Modules): Promise<unknown> {
         return new Set();
       case "map":
         return new Map();
+      case "weakSet":
+        return new WeakSet();
+      case "weakMap":
+        return new WeakMap();
       case "record":
       case "object":
         return {};
@@ -128,8 +132,9 @@ export async function unpack(json: string, modules: Modules): Promise<unknown> {
   for (const [index, node] of nodes.entries()) {
     const value = get([index]);
     if (node[0] === "array") for (const item of node[1]) (value as unknown[]).push(get(item));
-    else if (node[0] === "set") for (const item of node[1]) (value as Set<unknown>).add(get(item));
-    else if (node[0] === "map") {
+    else if (node[0] === "set" || node[0] === "weakSet")
+      for (const item of node[1]) (value as Set<unknown>).add(get(item));
+    else if (node[0] === "map" || node[0] === "weakMap") {
       const items = node[1].map(get);
       for (let i = 0; i < items.length; i += 2) (value as Map<unknown, unknown>).set(items[i], items[i + 1]);
     } else if (node[0] === "record") {

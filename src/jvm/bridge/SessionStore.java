@@ -25,7 +25,7 @@ import scala.Option;
  */
 @SuppressWarnings("unchecked")
 final class SessionStore {
-  private static final String VIEW = "sparkverb_bridge";
+  static final String VIEW = "sparkverb_bridge";
   private static final int KEPT_REPLIES = 256;
   private static final int KEPT_BLOBS = 64;
 
