@@ -38,6 +38,7 @@ const AT_THE_VERB: [build: ScalarRow[1], message: string][] = [
   [(c) => c.xs.transform((x) => (x as never) * 2), "JS operators"],
   [(c) => c.xs.transform((() => {}) as never), "must return an expression"],
   [(c) => c.xs.flatten(), "flatten() needs an array of arrays"],
+  [(c) => c.wide.add(0.5), "cannot mix a bigint with a fraction"],
   [(c) => c.x.cut([1, 1]), "each greater than the last"],
   [(c) => c.x.cut([1, 2], { labels: ["a", "b"] }), "one for each interval"],
   [(c) => c.x.cut([1, 2], { right: "no" as never }), "right must be true or false"],

@@ -4,7 +4,7 @@ import { operand } from "../arguments.js";
 import { aggregate, call, cases, cast, operator, syntax } from "../build.js";
 import { literal } from "../literal.js";
 import { BIGINT, DOUBLE, type ExprNode, type Operator } from "../node.js";
-import { commonType, familyOf, isInteger, isJsBigInt } from "../result-type.js";
+import { commonType, familyOf, isInteger } from "../result-type.js";
 import { whole } from "./parts.js";
 
 const isNonZero = (node: ExprNode): boolean =>
@@ -12,16 +12,23 @@ const isNonZero = (node: ExprNode): boolean =>
 const orNullIfZero = (node: ExprNode): ExprNode =>
   isNonZero(node) ? node : call("nullif", [node, literal(0)], node.type);
 
+const givesBigInts = (type: SparkType): boolean => "asBigInt" in type && type.asBigInt === true;
+const isWhole = (type: SparkType): boolean => isInteger(type) || (type.kind === "decimal" && type.scale === 0);
+
 function exactType(name: string, left: ExprNode, right: ExprNode): SparkType {
-  const type = commonType([left.type, right.type]);
-  if ((isJsBigInt(left.type) || isJsBigInt(right.type)) && familyOf(type) && !isInteger(type)) {
-    throw new SparkverbError(
-      "TYPE_MISMATCH",
-      `${name}() cannot mix a bigint with a fraction, as digits would be lost. Use cast("double") on the bigint.`,
-    );
-  }
-  return type;
+  const sides = [left.type, right.type];
+  const type = commonType(sides);
+  if (!sides.some(givesBigInts) || !familyOf(type)) return type;
+  if (sides.every((side) => isWhole(side) || side.kind === "void")) return { ...type, asBigInt: true } as SparkType;
+  throw new SparkverbError(
+    "TYPE_MISMATCH",
+    `${name}() cannot mix a bigint with a fraction, as digits would be lost. Use cast("double") on the bigint.`,
+  );
 }
+
+/** The type of a quotient or a mean, which arrives as a number however its operands do. */
+export const fractional = (type: SparkType): SparkType =>
+  type.kind === "decimal" ? { kind: "decimal", precision: 38, scale: Math.max(type.scale, 6) } : DOUBLE;
 
 export function arithmetic(name: string, sign: Operator, left: ExprNode, other: unknown): ExprNode {
   const right = operand(name, other, "number");
@@ -29,14 +36,13 @@ export function arithmetic(name: string, sign: Operator, left: ExprNode, other: 
 }
 
 export function divide(left: ExprNode, right: ExprNode): ExprNode {
-  const common = commonType([left.type, right.type]);
-  const type = common.kind === "decimal" ? common : DOUBLE;
+  const type = fractional(commonType([left.type, right.type]));
   return isNonZero(right) ? operator("/", [left, right], type) : call("try_divide", [left, right], type);
 }
 
 export function divideWhole(left: ExprNode, right: ExprNode): ExprNode {
   const common = exactType("intDiv", left, right);
-  const type = isJsBigInt(common) ? common : BIGINT;
+  const type: SparkType = givesBigInts(common) ? { kind: "bigint", asBigInt: true } : BIGINT;
   // Spark's DIV refuses doubles.
   return isInteger(common) || common.kind === "decimal"
     ? operator("DIV", [left, orNullIfZero(right)], type)

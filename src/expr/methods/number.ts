@@ -1,7 +1,16 @@
 import { fraction, operand, wholeNumber } from "../arguments.js";
 import { aggregate, call, cast, operator, syntax } from "../build.js";
 import { wrap } from "../expression.js";
-import { arithmetic, bitsOf, bitwise, divide, divideWhole, sumOf, toWhole } from "../functions/arithmetic.js";
+import {
+  arithmetic,
+  bitsOf,
+  bitwise,
+  divide,
+  divideWhole,
+  fractional,
+  sumOf,
+  toWhole,
+} from "../functions/arithmetic.js";
 import { type CutOptions, cut } from "../functions/cut.js";
 import { below, intArgument, invoke, type Numeric, type OrNull, scalar, type With } from "../functions/parts.js";
 import { correlation, product, weightedMean } from "../functions/statistics.js";
@@ -179,7 +188,7 @@ export abstract class NumberExpr<T, L extends Level, Self = T> extends AnyExpr<S
     return wrap(sumOf(this[NODE]));
   }
   mean(): NumberExpr<number | null, "group"> {
-    return wrap(aggregate("avg", [this[NODE]], this[NODE].type.kind === "decimal" ? this[NODE].type : DOUBLE));
+    return wrap(aggregate("avg", [this[NODE]], fractional(this[NODE].type)));
   }
   /** The sample standard deviation. */
   sd(): NumberExpr<number | null, "group"> {
