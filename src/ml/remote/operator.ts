@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
 import type { SparkClient } from "../../connect/client.js";
-import type { MlCommandInit, RelationInit } from "../../connect/messages.js";
+import type { ExecuteResponse, MlCommandInit, RelationInit } from "../../connect/messages.js";
 import type { RunOptions } from "../../connect/options.js";
+import { SparkverbError } from "../../errors.js";
 import type { ParamTable, ParamValues } from "../params.js";
 import { decodeLiteral, encodeParams } from "./literal.js";
 
@@ -71,8 +72,30 @@ export function paramsMessage({ params, values }: Operator) {
   return encodeParams(params, values);
 }
 
-export async function mlCommand(call: Call, command: NonNullable<MlCommandInit["command"]>) {
-  const responses = await call.client.command({ commandType: { case: "mlCommand", value: { command } } }, call.run);
+type MlCommand = NonNullable<MlCommandInit["command"]>;
+
+/** Spark 4.0 loses whatever a loader or a model's method throws. */
+export class UnexplainedError extends SparkverbError {}
+
+async function send({ client, run }: Call, command: MlCommand): Promise<ExecuteResponse[]> {
+  try {
+    return await client.command({ commandType: { case: "mlCommand", value: { command } } }, run);
+  } catch (cause) {
+    if (!(cause instanceof SparkverbError && cause.message.includes("gave no reason"))) throw cause;
+    const what =
+      command.case === "read"
+        ? `load ${JSON.stringify(command.value.path)}, which a newer Spark may have saved`
+        : `run an ML command (${command.case})`;
+    throw new UnexplainedError(
+      "SPARK_ERROR",
+      `Spark ${client.version} could not ${what}. Only its log has the reason.`,
+      { cause },
+    );
+  }
+}
+
+export async function mlCommand(call: Call, command: MlCommand) {
+  const responses = await send(call, command);
   const [result] = responses.flatMap(({ responseType }) =>
     responseType.case === "mlCommandResult" ? responseType.value.resultType : [],
   );

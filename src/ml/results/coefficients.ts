@@ -1,4 +1,5 @@
 import { SparkverbError } from "../../errors.js";
+import { UnexplainedError } from "../remote/operator.js";
 import type { Fit } from "../spec.js";
 import { tPValue, zPValue } from "./distributions.js";
 import { alignRows, firstRows, formatAlike, formatPValue, printRows } from "./print.js";
@@ -36,6 +37,7 @@ export async function fetchStdErrors(fit: Fit): Promise<number[] | undefined> {
     if (!errors.every(Number.isFinite)) return undefined;
     return hasIntercept(fit) ? [...errors.slice(-1), ...errors.slice(0, -1)] : errors;
   } catch (error) {
+    if (error instanceof UnexplainedError) return undefined;
     if (error instanceof SparkverbError && error.message.includes("No Std. Error")) return undefined;
     throw error;
   }

@@ -3,11 +3,11 @@ import type { SparkClient } from "../../connect/client.js";
 import { sqlRelation } from "../../connect/messages.js";
 import { checkRunOptions, RUN_OPTION_NAMES } from "../../connect/options.js";
 import { SparkverbError, showValue } from "../../errors.js";
-import { clusterPath, escapeGlob, isNotFound } from "../../io/cluster/paths.js";
+import { clusterPath, escapeGlob, filesUnder, isNotFound } from "../../io/cluster/paths.js";
 import type { SaveOptions } from "../model-types.js";
 import { checkOptions, invalidOption } from "../params.js";
 import { fetchValue, HELPER_ID, type RemoteModel } from "../remote/model.js";
-import { type Call, startCall } from "../remote/operator.js";
+import { type Call, startCall, UnexplainedError } from "../remote/operator.js";
 import { rowsOf } from "../remote/tables.js";
 
 /** A stage that can be written to a folder. Every file is written and read by Spark, never by the client. */
@@ -64,6 +64,7 @@ async function exists(call: Call, path: string): Promise<boolean> {
     return false;
   } catch (error) {
     if (error instanceof SparkverbError && error.message.includes("already exists")) return true;
+    if (error instanceof UnexplainedError && (await filesUnder(call, path))) return true;
     throw error;
   }
 }
