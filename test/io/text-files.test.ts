@@ -241,6 +241,20 @@ describe("files on the cluster", () => {
     for (const read of Object.values(ROUTES)) expect(await (await read(path)).pull("word")).toEqual(["word", "other"]);
   });
 
+  test("a file of 500 columns", async () => {
+    const row = (cell) => Array.from({ length: 500 }, (_, column) => cell(column)).join();
+    const wide = await spark.read.csv(
+      fileOf(
+        "wide.csv",
+        table(
+          row((column) => `c${column}`),
+          row((column) => column / 2),
+        ),
+      ),
+    );
+    expect(await wide.select("c498", "c499").collect()).toEqual([{ c498: 249, c499: 249.5 }]);
+  });
+
   test("a large file splits across tasks, with quotes and a title too", async () => {
     const small = await testSpark({ config: { "spark.sql.files.maxPartitionBytes": 100_000 } });
     const content = `Title\na,b\n${many('1,"x, ""y"""')}2,5" disk\n`;

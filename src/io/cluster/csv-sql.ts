@@ -1,8 +1,8 @@
 import { quoteString } from "../../sql/quote.js";
-import { misfitSql, readingsSql } from "../text/convert.js";
+import { type NullMarkers, readingsSql } from "../text/convert.js";
 import type { CsvLayout } from "../text/csv-layout.js";
 import { type CsvRecord, isBlank } from "../text/csv-records.js";
-import type { CsvOptions, CsvScan } from "../text/csv-rows.js";
+import type { CsvOptions, CsvProfile } from "../text/csv-rows.js";
 import { LINE_TEXT, matches } from "./survey.js";
 
 /** Where Spark puts the text of a record that has the wrong number of cells. */
@@ -34,19 +34,22 @@ export function quoteChecks({ delimiter, quote, escape: escapeWith, padded }: Cs
   };
 }
 
-const titlesOf = ({ preamble, header }: CsvLayout): CsvRecord[] =>
+export const titlesOf = ({ preamble, header }: CsvLayout): CsvRecord[] =>
   preamble.filter((record) => record !== header && !isBlank(record.cells));
 
 /** SQL for what a record is. Spark cannot skip lines by their number, so titles are known by their text. */
 export function kindSql(layout: CsvLayout, cells: readonly string[], { keepEmptyRows }: CsvOptions): string {
   const { header, lineEnd, delimiter } = layout;
+  const first = `coalesce(${cells[0]}, '')`;
   const equals = (record: CsvRecord): string => {
-    const texts = cells.map((_, at) => quoteString(record.cells[at]?.replaceAll(lineEnd, "\n") ?? ""));
-    const same = `coalesce(${cells[0]}, '') = ${texts[0]} AND array(${cells.map((cell) => `coalesce(${cell}, '')`)}) = array(${texts})`;
-    return `(${same} AND ${RAW} IS ${record.cells.length === cells.length ? "" : "NOT "}NULL)`;
+    const texts = record.cells.slice(0, cells.length).map((cell) => cell?.replaceAll(lineEnd, "\n"));
+    const joined = texts.filter((text) => text !== undefined).join("\n");
+    const width = `${RAW} IS ${record.cells.length === cells.length ? "" : "NOT "}NULL`;
+    return `(${first} = ${quoteString(texts[0] ?? "")} AND ${width} AND concat_ws('\\n', ${cells}) = ${quoteString(joined)})`;
   };
   const titles = titlesOf(layout);
-  const blank = `trim(concat_ws('', ${cells})) = '' AND (${RAW} IS NULL OR translate(${RAW}, ${quoteString(` "\r\n${delimiter}`)}, '') = '')`;
+  const restIsBlank = `${RAW} IS NULL OR translate(${RAW}, ${quoteString(` "\r\n${delimiter}`)}, '') = ''`;
+  const blank = `trim(${first}) = '' AND trim(concat_ws('', ${cells})) = '' AND (${restIsBlank})`;
   return [
     "CASE",
     header ? `WHEN ${equals(header)} THEN 'header'` : "",
@@ -56,36 +59,36 @@ export function kindSql(layout: CsvLayout, cells: readonly string[], { keepEmpty
   ].join(" ");
 }
 
-export interface Totals {
-  readonly skipped: number;
-  readonly repeatsHeader: boolean;
-  readonly otherHeader: string | null;
-  readonly wrong: { uri: string; text: string } | null;
-  /** A file with a cell that its column's declared type cannot hold. */
-  readonly misfit: string | null;
-  readonly readings: (number | null)[];
+/** How many records of a kind there are; for data, how many cells of a column leave these readings. */
+export interface Tally {
+  readonly kind: "header" | "title" | "blank" | "wrong" | "data";
+  /** The column's place among those profiled. */
+  readonly place: number;
+  readonly readings: number | null;
+  /** Only for the first column profiled, which keeps the tally short when there are many files. */
+  readonly uri: string | null;
+  readonly count: number;
 }
 
-export function profileSql(
+/** One row for each cell, so that the SQL and the code that Spark makes of it stay small however wide the file is. */
+export function tallySql(
   view: string,
   cells: readonly string[],
   kind: string,
-  { profiles, layout, nulls }: CsvScan,
+  profiles: readonly CsvProfile[],
+  nulls: NullMarkers,
 ): string {
-  const records = `SELECT *, input_file_name() AS sparkverb_uri, ${kind} AS sparkverb_kind,
-    struct(input_file_block_start(), monotonically_increasing_id()) AS sparkverb_place FROM ${view}`;
-  const count = (kinds: string): string => `count_if(sparkverb_kind IN (${kinds}))`;
-  const readings = profiles.map(
-    ({ index, readings }) =>
-      `bit_and(IF(sparkverb_kind = 'data', ${readingsSql(cells[index] as string, readings, nulls)}, NULL)) AS r${index}`,
-  );
-  const byFile = `SELECT sparkverb_uri AS uri, ${count("'header'")} AS headers, ${count("'title'")} AS titles,
-    ${count("'title', 'blank'")} AS skipped, ${count("'data', 'wrong'")} AS others,
-    min_by(${RAW}, IF(sparkverb_kind = 'wrong', sparkverb_place, NULL)) AS wrong, ${readings.join(", ")} FROM (${records}) GROUP BY sparkverb_uri`;
-  const unfit = profiles.flatMap((profile) => misfitSql(`r${profile.index}`, profile.declared));
-  return `SELECT coalesce(sum(skipped), 0) AS skipped, bool_or(headers > 1) AS repeatsHeader,
-    min(IF(others > 0 AND (headers < ${layout.header ? 1 : 0} OR titles < ${titlesOf(layout).length}), uri, NULL)) AS otherHeader,
-    min(IF(wrong IS NULL, NULL, named_struct('uri', uri, 'text', wrong))) AS wrong,
-    min(IF(array_contains(array(${["false", ...unfit]}), true), uri, NULL)) AS misfit,
-    array(${profiles.map(({ index }) => `bit_and(r${index})`)}) AS readings FROM (${byFile})`;
+  const chosen = `array(${profiles.map(({ index }) => cells[index]).join() || "''"})`;
+  const records = `SELECT input_file_name() AS uri, ${kind} AS kind, ${chosen} AS cells FROM ${view}`;
+  const exploded = `SELECT uri, kind, place, cell FROM (${records}) LATERAL VIEW posexplode(IF(kind = 'data', cells, array(''))) AS place, cell`;
+  const starts = profiles.map(({ readings }) => readings);
+  const branches = [...new Set(starts)].map((start) => `WHEN ${start} THEN ${readingsSql("cell", start, nulls)}`);
+  const readings = starts.length > 0 ? `CASE array(${starts})[place] ${branches.join(" ")} END` : "CAST(NULL AS INT)";
+  const keys = `SELECT kind, place, IF(kind = 'data', ${readings}, NULL) AS readings, IF(place > 0, NULL, uri) AS uri FROM (${exploded})`;
+  return `SELECT kind, place, readings, uri, count(*) AS count FROM (${keys}) GROUP BY kind, place, readings, uri`;
+}
+
+export function firstWrongSql(view: string, kind: string): string {
+  const records = `SELECT input_file_name() AS uri, input_file_block_start() AS block, monotonically_increasing_id() AS place, ${kind} AS kind, ${RAW} AS text FROM ${view}`;
+  return `SELECT uri, text FROM (${records}) WHERE kind = 'wrong' ORDER BY uri, block, place LIMIT 1`;
 }

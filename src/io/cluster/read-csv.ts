@@ -1,17 +1,14 @@
-import { SparkverbError, showValue } from "../../errors.js";
 import { quoteName } from "../../sql/quote.js";
-import type { Field } from "../../types/spark-type.js";
 import { toSparkOptions } from "../options.js";
-import { decideColumns, misfits } from "../text/columns.js";
+import { decideColumns } from "../text/columns.js";
 import { convertSql } from "../text/convert.js";
 import { type CsvLayout, sampleRecords, sniffCsv } from "../text/csv-layout.js";
-import { type CsvOptions, CsvScan, wrongWidth } from "../text/csv-rows.js";
-import { isWide, malformed } from "../text/encoding.js";
-import { narrow } from "../text/shapes.js";
-import { type Cluster, type DataSource, queryRows, type Readable, withView } from "./cluster.js";
-import { cellName, cellsSql, kindSql, profileSql, quoteChecks, RAW, type Totals } from "./csv-sql.js";
-import { clusterFile, findLine, linesOf, sampleFiles, type TextFiles } from "./lines.js";
-import { showUri } from "./paths.js";
+import { type CsvOptions, CsvScan } from "../text/csv-rows.js";
+import { isWide } from "../text/encoding.js";
+import { checkCsv, headerIsFirst, recheck } from "./check-csv.js";
+import { type DataSource, type Readable, withView } from "./cluster.js";
+import { cellName, cellsSql, kindSql, quoteChecks, RAW } from "./csv-sql.js";
+import { linesOf, sampleFiles, type TextFiles } from "./lines.js";
 import { allowEncoding, surveyLines } from "./survey.js";
 
 /** Spark reads this marker and unquoted empty cells as null, which leaves `""` to be the empty text. */
@@ -35,18 +32,15 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
   });
   const { layout } = scan;
 
-  /** Has the client's reader go through one file, and throw at what is wrong with it. */
-  const recheck = async (uri: string): Promise<void> => {
-    const file = clusterFile(cluster, uri);
-    for await (const _ of new CsvScan(layout, file.name, options).read(file));
-  };
-  if (survey.found.opens && survey.found.unpaired) await recheck(survey.found.unpaired);
-
-  await allowEncoding(cluster, survey.encoding);
   // Read by lines, a row of tabs counts as blank.
   const keepsTabs = options.keepEmptyRows === true && layout.delimiter === "\t";
   const multiLine = isWide(survey.encoding) || Boolean(survey.found.opens) || keepsTabs;
   const cells = cellsSql(layout, multiLine);
+  const kind = kindSql(layout, cells, options);
+  const cut = { cluster, options, scan, sampled: name, cells, kind, multiLine };
+  if (survey.found.opens && survey.found.unpaired) await recheck(cut, survey.found.unpaired);
+  await allowEncoding(cluster, survey.encoding);
+
   const source = (strict: boolean, header: boolean): DataSource => ({
     format: "csv",
     paths,
@@ -61,33 +55,9 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
       columnNameOfCorruptRecord: RAW,
     }),
   });
-
-  const kind = kindSql(layout, cells, options);
-  const [[totals], fields] = (await withView(cluster, source(false, false), (view) =>
-    Promise.all([
-      queryRows(cluster, profileSql(view, cells, kind, scan)),
-      cluster.client.schema(`SELECT * FROM ${view}`, cluster.run),
-    ]),
-  )) as [[Totals], Field[]];
-  await refuseMalformed(cluster, totals, layout, name, multiLine, recheck);
-  // With nothing to pass over but each file's first line, Spark needs no filter and parses only the columns in use.
-  const strict = totals.skipped === 0;
-  const headerIsFirst =
-    layout.header !== undefined && layout.preamble.every((record) => record === layout.header || !record.raw.trim());
-  for (const [at, profile] of scan.profiles.entries()) {
-    profile.readings &= totals.readings[at] ?? -1;
-    if (headerIsFirst && totals.repeatsHeader) {
-      profile.readings = narrow(profile.readings, layout.header?.cells[at] ?? null, scan.nulls.typed);
-    }
-  }
-  if (totals.misfit) await recheck(totals.misfit);
-  const unfit = scan.profiles.find(({ readings, declared }) => misfits(readings, declared));
-  if (unfit) {
-    throw new SparkverbError(
-      "MALFORMED_FILE",
-      `The files of ${paths.join(", ")} write column ${showValue(unfit.name)} in ways that disagree. Read them apart.`,
-    );
-  }
+  const [{ hasSkippedRows }, fields] = await withView(cluster, source(false, false), (view) =>
+    Promise.all([checkCsv(cut, view), cluster.client.schema(`SELECT * FROM ${view}`, cluster.run)]),
+  );
 
   const columns = decideColumns(scan.columns(), name, layout.delimiter);
   const fromFolders = fields.slice(cells.length + 1).filter((field) => !layout.names.includes(field.name));
@@ -97,42 +67,19 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
     ),
     ...fromFolders.map((field) => quoteName(field.name)),
   ].join(", ");
-  const filter = strict
-    ? ""
-    : ` WHERE CASE ${kind} WHEN 'data' THEN true WHEN 'header' THEN ${headerIsFirst} WHEN 'wrong' THEN raise_error('The file has changed. Malformed row: ' || ${RAW}) ELSE false END`;
+  const header = headerIsFirst(layout);
+  const fail = `raise_error('The file has changed. Malformed row: ' || ${RAW})`;
+  // With no filter, Spark parses only the columns in use.
+  const filter = hasSkippedRows
+    ? ` WHERE CASE ${kind} WHEN 'data' THEN true WHEN 'header' THEN ${header} WHEN 'wrong' THEN ${fail} ELSE false END`
+    : "";
   return {
     fields: [...columns.map(({ field }) => field), ...fromFolders],
     create: (target, now) =>
-      withView(now, source(strict, headerIsFirst), (view) =>
+      withView(now, source(!hasSkippedRows, header), (view) =>
         now.client.createView(target, `SELECT ${select} FROM ${view}${filter}`, now.run),
       ),
   };
-}
-
-async function refuseMalformed(
-  cluster: Cluster,
-  totals: Totals,
-  layout: CsvLayout,
-  name: string,
-  multiLine: boolean,
-  recheck: (uri: string) => Promise<void>,
-): Promise<void> {
-  if (totals.otherHeader) {
-    const header = showValue(layout.header?.raw.trim());
-    throw new SparkverbError(
-      "SCHEMA_MISMATCH",
-      `${showUri(totals.otherHeader)} does not start as ${name} does, with the header ${header}. Read them apart and join them with bindRows, which matches columns by name.`,
-    );
-  }
-  if (totals.wrong) {
-    const { uri, text } = totals.wrong;
-    const line = multiLine ? undefined : await findLine(cluster, uri, text);
-    if (line === undefined) await recheck(uri);
-    const problem = wrongWidth(text, layout.names.length, layout.delimiter);
-    throw line
-      ? malformed(showUri(uri), line, problem)
-      : new SparkverbError("MALFORMED_FILE", `${showUri(uri)}: ${problem}`);
-  }
 }
 
 function dialectOptions({ delimiter, quote, escape: escapeWith, padded, comment }: CsvLayout): Record<string, string> {

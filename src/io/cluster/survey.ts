@@ -15,7 +15,7 @@ export interface Survey {
   readonly encoding: string;
 }
 
-type Totals = { utf8: number; other: number; excerpt: Uint8Array; otherUri: string };
+type Totals = { utf8: number; other: number };
 
 /** One pass over every line: finds the encoding, and files for which each aggregate over `LINE_TEXT` is true. */
 export async function surveyLines(
@@ -28,22 +28,28 @@ export async function surveyLines(
   const texts = `SELECT input_file_name() AS uri, length(${LINE_BYTES}) AS size, decode(${LINE_BYTES}, 'ISO-8859-1') AS ${LINE_TEXT} FROM ${lines}`;
   const isUtf8 = matches(LINE_TEXT, String.raw`^(?:[\x00-\x7F]++|${UTF8_SEQUENCE})*+\z`);
   const kinds = `SELECT *, CASE WHEN octet_length(${LINE_TEXT}) = size THEN 'ascii' WHEN ${isUtf8} THEN 'utf8' ELSE 'other' END AS kind FROM (${texts})`;
-  const excerpt = `regexp_extract(${LINE_TEXT}, ${quoteString(String.raw`(?s)[\x80-\xFF].{0,500}`)}, 0)`;
   const each = (column: (name: string) => string): string =>
     Object.keys(checks)
       .map((name) => `, ${column(name)} AS ${name}`)
       .join("");
-  const byFile = `SELECT uri, count_if(kind = 'utf8') AS utf8, count_if(kind = 'other') AS other,
-    max(IF(kind = 'other', ${excerpt}, NULL)) AS excerpt${each((name) => `${checks[name]}`)} FROM (${kinds}) GROUP BY uri`;
-  const sql = `SELECT sum(utf8) AS utf8, sum(other) AS other, encode(max(excerpt), 'ISO-8859-1') AS excerpt,
-    max_by(uri, excerpt) AS otherUri${each((name) => `min(IF(${name}, uri, NULL))`)} FROM (${byFile})`;
-  const { utf8, other, excerpt: bytes, otherUri, ...found } = (await queryRows<Totals>(cluster, sql))[0] as Totals;
+  // Counts alone: an aggregate of text would make Spark sort every line.
+  const byFile = `SELECT uri, count_if(kind = 'utf8') AS utf8, count_if(kind = 'other') AS other${each((name) => `${checks[name]}`)} FROM (${kinds}) GROUP BY uri`;
+  const sql = `SELECT sum(utf8) AS utf8, sum(other) AS other${each((name) => `min(IF(${name}, uri, NULL))`)} FROM (${byFile})`;
+  const { utf8, other, ...found } = (await queryRows<Totals>(cluster, sql))[0] as Totals;
   if (!other || (marked !== undefined && !/^utf-?8$/i.test(marked))) return { found, encoding: marked ?? "UTF-8" };
+
+  const excerpt = `regexp_extract(${LINE_TEXT}, ${quoteString(String.raw`(?s)[\x80-\xFF].{0,500}`)}, 0)`;
+  const odd = await queryRows<{ uri: string; text: string }>(
+    cluster,
+    `SELECT uri, ${excerpt} AS text FROM (${kinds}) WHERE kind = 'other' LIMIT 100`,
+  );
   // A few accents of Windows-1252 do happen to spell a UTF-8 character.
-  const guess = marked !== undefined || utf8 * 20 > other ? "mixed" : guessEncoding(bytes);
+  const isMixed = marked !== undefined || utf8 * 20 > other;
+  const guess = isMixed ? "mixed" : guessEncoding(Buffer.from(odd.map(({ text }) => text).join("\n"), "latin1"));
   if (guess === WINDOWS_1252) return { found, encoding: guess };
-  for await (const _ of decodeText(clusterFile(cluster, otherUri), marked));
-  throw unknownEncoding(showUri(otherUri), guess === "foreign" ? guess : "mixed");
+  const uri = odd[0]?.uri as string;
+  for await (const _ of decodeText(clusterFile(cluster, uri), marked));
+  throw unknownEncoding(showUri(uri), guess === "foreign" ? guess : "mixed");
 }
 
 /** Spark 4 reads only Unicode and Latin-1 until it is told to take all of Java's encodings. */

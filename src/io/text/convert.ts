@@ -1,7 +1,7 @@
 import { quoteString } from "../../sql/quote.js";
 import { typeToSql } from "../../types/ddl.js";
-import { DEFAULT_NULLS, type Declared, readingsFor, type TextColumn } from "./columns.js";
-import { DATES, LONGEST_TYPED_CELL, NULL_CELL, Reading as R, shapesFor } from "./shapes.js";
+import { DEFAULT_NULLS, type TextColumn } from "./columns.js";
+import { DATES, LONGEST_TYPED_CELL, NULL_CELL, Reading as R, type Shape, shapesFor } from "./shapes.js";
 
 /** What marks a missing value. */
 export interface NullMarkers {
@@ -26,22 +26,26 @@ const replace = (text: string, pattern: string, by: string): string =>
   `regexp_replace(${text}, ${quoteString(pattern)}, ${quoteString(by)})`;
 const extract = (text: string, pattern: string): string => `regexp_extract(${text}, ${quoteString(pattern)}, 1)`;
 
-/** SQL for the readings of one cell: what `narrow` computes on the client. */
+/** SQL for the readings that one cell leaves of `readings`: what `narrow` computes on the client. */
 export function readingsSql(cell: string, readings: number, { typed }: NullMarkers): string {
-  const isNull = typed.size > 0 ? `${cell} IS NULL OR trim(${cell}) IN (${list(typed)})` : `${cell} IS NULL`;
-  const shapes = shapesFor(readings).map(
-    (shape) => ` WHEN ${cell} RLIKE ${quoteString(`^${shape.pattern}\\z`)} THEN ${shape.readings}`,
-  );
-  const tooLong = shapes.length > 0 ? ` WHEN length(${cell}) > ${LONGEST_TYPED_CELL} THEN ${R.filled}` : "";
-  return `CASE WHEN ${isNull} THEN ${NULL_CELL}${tooLong}${shapes.join("")} ELSE ${R.filled} END`;
-}
-
-/** Conditions on a column's readings, any of which means what `misfits` does. */
-export function misfitSql(readings: string, declared: Declared | undefined): string[] {
-  const needed = declared ? readingsFor(declared.type) : 0;
-  return (needed ? [needed, ...(declared?.nullable ? [] : [R.filled])] : []).map(
-    (bits) => `(${readings} & ${bits}) = 0`,
-  );
+  const when = (patterns: string[], left: number): string =>
+    patterns.length === 0
+      ? ""
+      : `WHEN ${cell} RLIKE ${quoteString(`^(?:${patterns.join("|")})\\z`)} THEN ${readings & left}`;
+  const shapes = shapesFor(readings);
+  const keepsAll = (shape: Shape): boolean => (shape.readings & readings) === readings;
+  return [
+    `CASE WHEN ${cell} IS NULL THEN ${readings & NULL_CELL}`,
+    typed.size > 0 ? `WHEN trim(${cell}) IN (${list(typed)}) THEN ${readings & NULL_CELL}` : "",
+    `WHEN octet_length(${cell}) > ${LONGEST_TYPED_CELL} THEN ${readings & R.filled}`,
+    // Nearly every cell is like those before it, and then one pattern is all that it costs.
+    when(
+      shapes.filter(keepsAll).map(({ pattern }) => pattern),
+      readings,
+    ),
+    ...shapes.filter((shape) => !keepsAll(shape)).map((shape) => when([shape.pattern], shape.readings)),
+    `ELSE ${readings & R.filled} END`,
+  ].join(" ");
 }
 
 /** SQL that turns a cell's text into the column's value. Spark converts for both routes, so they cannot differ. */
