@@ -50,18 +50,24 @@ export function across(columns: object, selection: unknown, change: unknown): Re
   );
 }
 
+function testColumns(
+  caller: string,
+  joiner: "AND" | "OR",
+  columns: object,
+  selection: unknown,
+  test: (column: never, name: never) => unknown,
+): BooleanExpr<boolean | null, Level> {
+  const results = mapColumns(caller, columns, selection, test).map(([, result]) => operand(caller, result, "boolean"));
+  return wrap(connect(joiner, results));
+}
+
 /** True where the test holds for any of the columns. */
 export function ifAny<C extends object, const S extends Choice<C>>(
   columns: C,
   selection: S,
   test: Each<C, S, Condition>,
 ): BooleanExpr<boolean | null, Level> {
-  return wrap(
-    connect(
-      "OR",
-      mapColumns("ifAny", columns, selection, test).map(([, result]) => operand("ifAny", result, "boolean")),
-    ),
-  );
+  return testColumns("ifAny", "OR", columns, selection, test);
 }
 
 /** True where the test holds for all of the columns. */
@@ -70,10 +76,5 @@ export function ifAll<C extends object, const S extends Choice<C>>(
   selection: S,
   test: Each<C, S, Condition>,
 ): BooleanExpr<boolean | null, Level> {
-  return wrap(
-    connect(
-      "AND",
-      mapColumns("ifAll", columns, selection, test).map(([, result]) => operand("ifAll", result, "boolean")),
-    ),
-  );
+  return testColumns("ifAll", "AND", columns, selection, test);
 }

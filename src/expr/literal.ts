@@ -1,7 +1,7 @@
 import { SparkverbError, showValue } from "../errors.js";
 import type { SparkType } from "../types/spark-type.js";
 import { BIGINT, BOOLEAN, createNode, DOUBLE, type ExprNode, INT, STRING } from "./node.js";
-import { commonType, requireAlike } from "./result-type.js";
+import { commonType, isTextDecimal, requireAlike } from "./result-type.js";
 
 const DAY_MS = 86_400_000;
 const MAX_NESTING = 100;
@@ -19,7 +19,7 @@ export function literal(value: unknown, peer?: SparkType, nesting = 0): ExprNode
     case "string":
       if (/\p{Surrogate}/u.test(value))
         refuse(value, "it holds half a surrogate pair, which Spark cannot store. Mend it with toWellFormed().");
-      return leaf(STRING);
+      return leaf(peer && isTextDecimal(peer) && /^-?\d+(\.\d+)?$/.test(value) ? peer : STRING);
     case "number":
       if (!Number.isSafeInteger(value) || Object.is(value, -0)) return leaf(DOUBLE);
       return leaf((value | 0) === value ? INT : BIGINT);

@@ -26,10 +26,14 @@ const FAMILIES: Partial<Record<SparkType["kind"], Family>> = {
   struct: "struct",
 };
 
-/** Undefined when the type could be anything. */
-export const familyOf = (type: SparkType): Family | undefined => FAMILIES[type.kind];
+/** A decimal that is a number to Spark and text to JS. */
+export const isTextDecimal = (type: SparkType): boolean => type.kind === "decimal" && type.asString === true;
+/** Undefined when the type could be anything, or is two things. */
+export const familyOf = (type: SparkType): Family | undefined =>
+  isTextDecimal(type) ? undefined : FAMILIES[type.kind];
 export const isInteger = (type: SparkType): boolean => INTEGERS.includes(type.kind);
-export const isJsBigInt = (type: SparkType): boolean => type.kind === "bigint" && type.asBigInt === true;
+export const isJsBigInt = (type: SparkType): boolean => "asBigInt" in type && type.asBigInt === true;
+export const isWhole = (type: SparkType): boolean => isInteger(type) || (type.kind === "decimal" && type.scale === 0);
 
 /** Refuses a mix such as text and numbers, which Spark would convert without a word. */
 export function requireAlike(types: readonly SparkType[], what: string): void {
@@ -43,10 +47,11 @@ export function requireAlike(types: readonly SparkType[], what: string): void {
 
 function widen(a: SparkType, b: SparkType): SparkType {
   if (a.kind === "void" || b.kind === "void") return a.kind === "void" ? b : a;
-  if (isInteger(a) && isInteger(b)) {
-    if (isJsBigInt(a) || isJsBigInt(b)) return isJsBigInt(a) ? a : b;
-    return INTEGERS.indexOf(a.kind) >= INTEGERS.indexOf(b.kind) ? a : b;
+  if ((isJsBigInt(a) || isJsBigInt(b)) && isWhole(a) && isWhole(b)) {
+    const decimal = [a, b].find((type) => type.kind === "decimal");
+    return { ...(decimal ?? { kind: "bigint" }), asBigInt: true };
   }
+  if (isInteger(a) && isInteger(b)) return INTEGERS.indexOf(a.kind) >= INTEGERS.indexOf(b.kind) ? a : b;
   if (a.kind === "array" && b.kind === "array") return { kind: "array", element: widen(a.element, b.element) };
   if (a.kind === "map" && b.kind === "map")
     return { kind: "map", key: widen(a.key, b.key), value: widen(a.value, b.value) };

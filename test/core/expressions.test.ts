@@ -1,5 +1,6 @@
 import { caseWhen, coalesce, fn, ifElse, lit, n, sql } from "sparkverb";
 import { describe, expect, test } from "vitest";
+import { z } from "zod";
 import { testSpark } from "../support/spark.js";
 
 const spark = await testSpark();
@@ -252,5 +253,22 @@ describe.concurrent("expressions", () => {
       ),
     ).toEqual({ a: 2n ** 60n + 1n, b: 2n ** 60n + 2n });
     expect(() => t.mutate((c) => ({ y: c.id.mul(0.5) }))).toThrow(/cannot mix a bigint with a fraction/);
+  });
+
+  test("exact decimals keep their JS form through comparisons and conditionals", async () => {
+    const schema = z.object({ big: z.bigint().nullable(), exact: z.string().meta({ sparkType: "decimal(21,2)" }) });
+    const t = await spark.sql("SELECT 10000000000000000000001BD AS big, 1234567890123456789.01BD AS exact", { schema });
+    const result = t.transmute((c) => ({
+      big: ifElse(c.big.isNull(), 0, c.big),
+      same: c.exact.eq("1234567890123456789.01"),
+      near: c.exact.eq("1234567890123456789.02"),
+      exact: coalesce(c.exact, "0"),
+    }));
+    expect(await first(result)).toEqual({
+      big: 10n ** 22n + 1n,
+      same: true,
+      near: false,
+      exact: "1234567890123456789.01",
+    });
   });
 });

@@ -4,7 +4,7 @@ import { operand } from "../arguments.js";
 import { aggregate, call, cases, cast, operator, syntax } from "../build.js";
 import { literal } from "../literal.js";
 import { BIGINT, DOUBLE, type ExprNode, type Operator } from "../node.js";
-import { commonType, familyOf, isInteger } from "../result-type.js";
+import { commonType, familyOf, isInteger, isJsBigInt, isWhole } from "../result-type.js";
 import { whole } from "./parts.js";
 
 const isNonZero = (node: ExprNode): boolean =>
@@ -12,14 +12,11 @@ const isNonZero = (node: ExprNode): boolean =>
 const orNullIfZero = (node: ExprNode): ExprNode =>
   isNonZero(node) ? node : call("nullif", [node, literal(0)], node.type);
 
-const givesBigInts = (type: SparkType): boolean => "asBigInt" in type && type.asBigInt === true;
-const isWhole = (type: SparkType): boolean => isInteger(type) || (type.kind === "decimal" && type.scale === 0);
-
 function exactType(name: string, left: ExprNode, right: ExprNode): SparkType {
   const sides = [left.type, right.type];
   const type = commonType(sides);
-  if (!sides.some(givesBigInts) || !familyOf(type)) return type;
-  if (sides.every((side) => isWhole(side) || side.kind === "void")) return { ...type, asBigInt: true } as SparkType;
+  if (!sides.some(isJsBigInt) || !familyOf(type) || sides.every((side) => isWhole(side) || side.kind === "void"))
+    return type;
   throw new SparkverbError(
     "TYPE_MISMATCH",
     `${name}() cannot mix a bigint with a fraction, as digits would be lost. Use cast("double") on the bigint.`,
@@ -42,7 +39,7 @@ export function divide(left: ExprNode, right: ExprNode): ExprNode {
 
 export function divideWhole(left: ExprNode, right: ExprNode): ExprNode {
   const common = exactType("intDiv", left, right);
-  const type: SparkType = givesBigInts(common) ? { kind: "bigint", asBigInt: true } : BIGINT;
+  const type: SparkType = isJsBigInt(common) ? { kind: "bigint", asBigInt: true } : BIGINT;
   // Spark's DIV refuses doubles.
   return isInteger(common) || common.kind === "decimal"
     ? operator("DIV", [left, orNullIfZero(right)], type)
