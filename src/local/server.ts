@@ -96,7 +96,7 @@ function spawnJvm(request: Launch, folder: string, tokens: { connect: string; ui
     write("Launcher.java", launcherSource({ ui: settings.ui, prelude })),
     LAUNCHER_CLASS,
     "--properties-file",
-    write("spark.properties", toProperties(sparkConfig(settings, folder, randomToken()))),
+    write("spark.properties", toProperties(sparkConfig(settings, folder))),
     "--class",
     "org.apache.spark.sql.connect.service.SparkConnectServer",
     "spark-internal",

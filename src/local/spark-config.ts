@@ -25,7 +25,7 @@ logger.native.level = error
 `;
 
 /** Spark's settings for a server whose own files go in `folder`. */
-export function sparkConfig(settings: Settings, folder: string, secret: string): Record<string, string> {
+export function sparkConfig(settings: Settings, folder: string): Record<string, string> {
   const { master, config, packages, warehouse, ui } = settings;
   const allPackages = [config["spark.jars.packages"] ?? [], packages].flat();
   return {
@@ -33,8 +33,8 @@ export function sparkConfig(settings: Settings, folder: string, secret: string):
     "spark.connect.grpc.binding.port": "0",
     "spark.ui.port": "0",
     "spark.driver.host": LOOPBACK,
-    // Spark's internal ports need a secret too. The workers of a local cluster have no way to get it.
-    ...(!master.startsWith("local-cluster") && { "spark.authenticate": "true", "spark.authenticate.secret": secret }),
+    // Spark then guards its internal ports with a secret of its own, which it cannot pass to a local cluster.
+    ...(!master.startsWith("local-cluster") && { "spark.authenticate": "true" }),
     "spark.sql.shuffle.partitions": String(taskSlots(master)),
     "spark.driver.maxResultSize": "0",
     "spark.ui.showConsoleProgress": "false",
