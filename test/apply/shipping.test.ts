@@ -92,6 +92,7 @@ describe("fromModule", () => {
     const run = (url: string | URL, name: string) => spark.map([1], fromModule(url, name));
     await expect(run("./nowhere.ts", "f")).rejects.toMatchObject({ code: "FILE_NOT_FOUND" });
     await expect(run(scaleUrl, "spred")).rejects.toThrow(/no export "spred". Did you mean "spread"/);
+    await expect(run("node:path", "sep")).rejects.toThrow(/is "\/", not a function/);
     const broken = join(folderOf({ "f.ts": 'import "./absent.js"; export const f = 1;' }), "f.ts");
     await expect(run(broken, "f")).rejects.toThrow(/Could not resolve ".\/absent.js" \(.*f\.ts:1:8\)/);
   });

@@ -2,6 +2,7 @@
 import { closeSync, openSync, readFileSync, readSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Worker } from "node:worker_threads";
+import { SparkverbError, showValue } from "../../errors.js";
 import type { Job, Program } from "../job.js";
 import { CALLS } from "./calls.js";
 import { Channel, FrameKind } from "./channel.js";
@@ -65,6 +66,9 @@ async function runTask(channel: Channel, job: Job, partition: number): Promise<v
   // Unpacked for each task, so that what one task does to captured values no other sees.
   const program = "json" in job.program ? job.program.json : readFileSync(join(home, job.program.file), "utf8");
   const { fn, rule } = (await unpack(program, modules)) as Program;
+  if (typeof fn !== "function") {
+    throw new SparkverbError("INVALID_ARGUMENT", `The export given to fromModule is ${showValue(fn)}, not a function.`);
+  }
   const context = await contextOf(job, modules);
   const output = new Output(channel, job, partition, rule);
   const input = new Input(channel, job, () => output.flush());

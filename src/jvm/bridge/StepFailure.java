@@ -9,7 +9,7 @@ final class StepFailure {
 
   /** The report starts with an error code, a colon and a space. */
   static RuntimeException of(String report) {
-    return new RuntimeException("[sparkverb] " + report + " [/sparkverb]");
+    return new RuntimeException("[sparkverb] " + report.replace("[/sparkverb]", "[/ sparkverb]") + " [/sparkverb]");
   }
 
   static RuntimeException ofWorker(String message) {
