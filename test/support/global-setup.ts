@@ -8,7 +8,7 @@ declare module "vitest" {
 
 /**
  * Gives the whole run one server: the one at SPARKVERB_TEST_REMOTE, else a new one of the version in
- * SPARKVERB_TEST_SPARK (3.5 or 4.0), else the embedded Spark.
+ * SPARKVERB_TEST_SPARK (3.5 or 4.0), else the embedded Spark. SPARKVERB_TEST_MASTER sets its master.
  */
 export default async function setup(project: TestProject): Promise<(() => Promise<void>) | undefined> {
   const remote = process.env.SPARKVERB_TEST_REMOTE;
@@ -17,7 +17,7 @@ export default async function setup(project: TestProject): Promise<(() => Promis
     return;
   }
   const { startServer } = await import("./servers.js");
-  const server = await startServer({ version: process.env.SPARKVERB_TEST_SPARK, master: "local[4]", memory: "4g" });
+  const server = await startServer({ master: process.env.SPARKVERB_TEST_MASTER || "local[4]", memory: "4g" });
   project.provide("sparkUrl", server.url);
   return () => server.stop();
 }

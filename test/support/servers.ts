@@ -40,7 +40,8 @@ export interface ServerOptions extends LocalOptions {
 /** A server for one test's own use. Stop it when done; it also ends with this process. */
 export async function startServer(options: ServerOptions = {}): Promise<LocalServer> {
   const { version = process.env.SPARKVERB_TEST_SPARK, master = "local[2]", ...given } = options;
-  const rest = { ...given, config: { "spark.driver.extraJavaOptions": QUICK_COMPILER, ...given.config } };
+  const quick = { "spark.driver.extraJavaOptions": QUICK_COMPILER, "spark.executor.extraJavaOptions": QUICK_COMPILER };
+  const rest = { ...given, config: { ...quick, ...given.config } };
   if (!version || version === "4.3") return startLocal({ master, ...rest });
   const isOldest = version === "3.5";
   return launch({
