@@ -71,6 +71,17 @@ export function oneElementVectorSql(size: number, index: string, value: string):
   return vectorFrom(`named_struct('type', 0, 'size', ${size}, 'indices', array(${index}), 'values', array(${value}))`);
 }
 
+/** The vector with a 1 at `index`, or all zeros at -1. It is picked from a constant, which Spark parses only once. */
+export function indicatorVectorSql(size: number, index: string): string {
+  const vectors = Array.from({ length: size + 1 }, (_, at) => ({
+    type: 0,
+    size,
+    indices: at ? [at - 1] : [],
+    values: at ? [1] : [],
+  }));
+  return `from_json('${JSON.stringify(vectors)}', '{"type":"array","elementType":${VECTOR_TYPE},"containsNull":true}')[${index} + 1]`;
+}
+
 function withVectorParts(vector: string, body: string): string {
   const parts = "v STRUCT<type: INT, size: INT, indices: ARRAY<INT>, values: ARRAY<DOUBLE>>";
   return `transform(array(from_json(to_json(named_struct('v', ${vector})), '${parts}').v), v -> ${body})[0]`;
@@ -80,10 +91,10 @@ export function vectorSizeSql(vector: string): string {
   return withVectorParts(vector, "coalesce(v.size, array_size(v.values))");
 }
 
+/** A dense vector prints as `[0.5,1.0]` with every digit, and splitting that is quicker than JSON. */
 export function vectorToArraySql(vector: string): string {
+  const dense = `CAST(split(btrim(string(${vector}), '[]'), ',') AS ARRAY<DOUBLE>)`;
   const element = "coalesce(get(v.values, int(array_position(v.indices, i)) - 1), 0D)";
-  return withVectorParts(
-    vector,
-    `IF(v.type = 0, transform(array_repeat(0, v.size), (zero, i) -> ${element}), v.values)`,
-  );
+  const any = `IF(v.type = 0, transform(array_repeat(0, v.size), (zero, i) -> ${element}), v.values)`;
+  return `IF(string(${vector}) LIKE '[_%]', ${dense}, ${withVectorParts(vector, any)})`;
 }

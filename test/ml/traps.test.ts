@@ -184,6 +184,18 @@ describe.concurrent("data that a formula meets", () => {
     expectNear(await model.predict(table).pull("prediction"), [101, 115, 300, null, null, null, null]);
   });
 
+  test("a slope for each of many levels, a long array and a sparse vector reach Spark in the order of their names", async () => {
+    const long = Array.from({ length: 40 }, (_, index) => index);
+    const rows = long.map((group) => ({ group, x: group + 0.5, odd: group % 2, long, few: [0, 0, 0, 0, 0, group] }));
+    const table = ml.vectorAssembler({ inputCols: ["few"], outputCol: "sparse" }).transform(await spark.copyTo(rows));
+    const model = await ml.naiveBayes(table, "odd ~ long + sparse + factor(group):x", { featuresCol: "features" });
+    const arrays = ml.vectorToArray({ inputCol: "sparse", outputCol: "array" }).transform(model.predict(table));
+    const [{ features, array }] = await arrays.filter((c) => c.group.eq(7)).collect();
+    const named = Object.fromEntries(model.terms.map((term, index) => [term, features[index]]));
+    expect(named).toMatchObject({ long40: 39, few_5: 7, "factor(group)6:x": 0, "factor(group)7:x": 7.5 });
+    expect([features.length, array]).toEqual([86, rows[7].few]);
+  });
+
   test.for<[string, () => Promise<unknown>, string, string]>([
     ["a missing column", () => ml.linearRegression(cars, "mpg ~ wgt"), "UNKNOWN_COLUMN", 'Did you mean "wt"?'],
     ["no response", () => ml.linearRegression(cars, "~ wt"), "INVALID_FORMULA", '"y ~ a + b"'],

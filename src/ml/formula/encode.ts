@@ -2,6 +2,7 @@ import { quoteName } from "../../sql/quote.js";
 import {
   denseVectorSql,
   helperColumn,
+  indicatorVectorSql,
   isFiniteSql,
   oneElementVectorSql,
   positionSql,
@@ -19,6 +20,8 @@ export const OFFSET = helperColumn("offset");
 
 /** A term with more features than this becomes one sparse vector instead of a column for each. */
 const WIDEST_AS_COLUMNS = 32;
+/** Up to this width, a term of factors alone picks its vector from a list. A wider one builds it for each row. */
+const WIDEST_AS_LIST = 5000;
 
 /** A column of the encoded rows: a number, or a vector of `size` elements. */
 export interface Piece {
@@ -56,7 +59,7 @@ function valueName(variable: number): string {
   return helperColumn(`v${variable}`);
 }
 
-/** A number, a level's position or a vector; null where the row is invalid. */
+/** A number, a level's position, an array or a vector; null where the row is invalid. */
 function valueSql(variable: Variable): string {
   const column = quoteName(variable.column);
   switch (variable.kind) {
@@ -68,7 +71,7 @@ function valueSql(variable: Variable): string {
       return column;
     case "array": {
       const whole = `array_size(${column}) = ${variable.names.length} AND forall(${column}, e -> ${isFiniteSql("double(e)")})`;
-      return `IF(${whole}, ${denseVectorSql(column)}, NULL)`;
+      return `IF(${whole}, ${column}, NULL)`;
     }
   }
 }
@@ -89,8 +92,12 @@ function encodeTerm(term: readonly Part[], variables: readonly Variable[]): { sq
     const value = valueName(part.variable);
     const count = partNames(part, variables).length;
     const { kind } = variables[part.variable] as Variable;
+    if (kind === "array" && count <= WIDEST_AS_COLUMNS) {
+      return Array.from({ length: count }, (_, element) => ({ sql: `coalesce(double(${value}[${element}]), 1D)` }));
+    }
     if (kind === "array" || kind === "vector") {
-      return [{ sql: `coalesce(${value}, ${oneElementVectorSql(count, "0", "1D")})`, size: count }];
+      const vector = kind === "array" ? denseVectorSql(value) : value;
+      return [{ sql: `coalesce(${vector}, ${oneElementVectorSql(count, "0", "1D")})`, size: count }];
     }
     if (kind === "number") numbers.push(value);
     else {
@@ -105,6 +112,9 @@ function encodeTerm(term: readonly Part[], variables: readonly Variable[]): { sq
   // A row has at most one feature of a term that is not zero.
   const index = steps.join(" + ");
   const present = [...beyondBaseline, `${index} IS NOT NULL`].join(" AND ");
+  if (width > WIDEST_AS_COLUMNS && width <= WIDEST_AS_LIST && numbers.length === 0) {
+    return [{ sql: indicatorVectorSql(width, `IF(${present}, ${index}, -1)`), size: width }];
+  }
   if (width > WIDEST_AS_COLUMNS) {
     return [
       { sql: oneElementVectorSql(width, `IF(${present}, ${index}, 0)`, `IF(${present}, ${product}, 0D)`), size: width },
