@@ -40,7 +40,7 @@ describe("trap 37: functions travel, and stacks point at their source", () => {
   });
 
   test("in a minified bundle, with no node_modules", async () => {
-    const js = `import { createRequire as r$ } from "node:module"; const require = r$(import.meta.url);`;
+    const js = `import { createRequire as bannerRequire } from "node:module"; const require = bannerRequire(import.meta.url);`;
     check(await runBuilt("main.mjs", { format: "esm", minify: true, banner: { js } }));
   });
 
