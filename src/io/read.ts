@@ -7,7 +7,7 @@ import type { RowSchema } from "../types/zod.js";
 import type { Cluster, Readable } from "./cluster/cluster.js";
 import { clusterPath, explainMissing, readablePaths } from "./cluster/paths.js";
 import { explainFormat, readSource } from "./cluster/read-source.js";
-import { hideSecrets } from "./cluster/secrets.js";
+import { guardSecrets } from "./cluster/secrets.js";
 import { jdbcReadOptions, noteJdbcRead } from "./jdbc.js";
 import type * as Types from "./option-types.js";
 import * as shapes from "./options.js";
@@ -70,7 +70,7 @@ export async function readFiles(
       numFeatures,
     } = options;
     const sparkOptions = toSparkOptions(listing, { mergeSchema, wholeText, lineSep, numFeatures }, options.options);
-    hideSecrets(client, sparkOptions);
+    await guardSecrets(cluster, sparkOptions);
     return await define(await readSource(cluster, { format: sparkFormat, paths, options: sparkOptions }));
   } catch (error) {
     throw explainMissing(explainFormat(error, sparkFormat), given ?? [], client);
@@ -89,7 +89,7 @@ function describe(format: string, paths: Types.Paths = []): string {
 export async function readJdbc(session: Session, options: Types.JdbcReadOptions<RowSchema>): Promise<Plan> {
   const sparkOptions = jdbcReadOptions(options);
   const cluster = { client: session.client, run: runOptions(options) };
-  hideSecrets(cluster.client, sparkOptions);
+  await guardSecrets(cluster, sparkOptions);
   const readable = await readSource(cluster, { format: "jdbc", paths: [], options: sparkOptions }).catch((error) => {
     if (!/No suitable driver|ClassNotFoundException/.test(error.message)) throw error;
     const remedy =

@@ -5,7 +5,7 @@ import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { tableFromIPC } from "apache-arrow";
 import { parquetWriteBuffer } from "hyparquet-writer";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { z } from "zod";
 import { sql } from "../../src/index.js";
 import { typeToSql } from "../../src/types/ddl.js";
@@ -211,11 +211,14 @@ assert feather.read_table("ours.arrow")["id"].to_pylist() == parquet.read_table(
 
 describe("paths", () => {
   test("trap 52: an error says whose disk was searched", async () => {
-    await refuses(spark.read.csv("./fixtures/data/iris.csv"), "FILE_NOT_FOUND", /This machine has .*copyFileTo/);
+    const before = process.cwd();
+    onTestFinished(() => process.chdir(before));
+    process.chdir(folderOf({ "mine.csv": "a\n1\n" }));
+    await refuses(spark.read.csv("./mine.csv"), "FILE_NOT_FOUND", /This machine has .*copyFileTo/);
     await refuses(spark.read.parquet(fresh()), "FILE_NOT_FOUND", /as the cluster sees them/);
     await refuses(spark.copyFileTo(fresh("a.csv")), "FILE_NOT_FOUND", /on this machine/);
     await refuses(spark.read.format("nonesuch", fresh()), "MISSING_DEPENDENCY", /packages/);
-    expect(await (await spark.copyFileTo("./fixtures/data/iris.csv")).nrow()).toBe(150);
+    expect(await (await spark.copyFileTo("./mine.csv")).nrow()).toBe(1);
   });
 
   test("trap 53: write.csv makes a folder and collectToFile one file, and neither trims", async () => {

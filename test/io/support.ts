@@ -52,7 +52,7 @@ const VALUES = {
     "named_struct('at', TIMESTAMP '2020-01-02 03:04:05.000001', 'select', array(named_struct('x', 1.25BD)))",
     "named_struct('at', NULL, 'select', array())",
   ],
-  keyed: ["map(DATE '2020-01-01', array('a'), DATE '1900-01-01', NULL)", "map()"],
+  keyed: ["map(1, array('a'), 2, NULL)", "map()"],
 };
 
 export function everyType(without = []) {

@@ -92,9 +92,8 @@ describe("JDBC, on Derby", () => {
     await types.write.jdbc({ url, table: "things", user: "app", password });
     await refuses(types.write.jdbc({ url, table: "things" }), "FILE_EXISTS", /database table things/);
     const read = await spark.read.jdbc({
-      url,
+      url: `${url};user=app;password=${password}`,
       table: "things",
-      user: "app",
       password,
       partition: { column: "id", lower: 0, upper: 3, count: 3 },
     });

@@ -1,19 +1,35 @@
-import type { SparkClient } from "../../connect/client.js";
+import type { Cluster } from "./cluster.js";
 
-const SECRET_NAME = /password|passwd|pwd|secret|token|credential|jaas|access[._]?key/i;
+const SECRET_NAME = "password|passwd|pwd|secret|token|credential|jaas|keystore.key|access[._]?key";
 const IN_URL = [
-  /(?:password|passwd|pwd|secret|token)\w*=(\{[^}]*\}|[^;&]+)/gi,
-  /\/\/[^/:@]*:([^/]+)@/g,
-  /^jdbc:oracle:\w+:[^/@]+\/([^@]+)@/g,
+  String.raw`(?:${SECRET_NAME})\w*=(\{[^}]*\}|[^;&]+)`,
+  "//[^/:@]*:([^/]+)@",
+  String.raw`jdbc:oracle:\w+:[^/@]+/([^@]+)@`,
 ];
 
-/** Keeps the passwords among a source's options out of errors. Drivers quote their URL when they fail, so those in it count. */
-export function hideSecrets(client: SparkClient, options: Readonly<Record<string, string>>): void {
-  const secrets = Object.entries(options).flatMap(([name, value]) => {
-    if (SECRET_NAME.test(name)) return [value];
-    return /url$/i.test(name)
-      ? IN_URL.flatMap((pattern) => [...value.matchAll(pattern)].map((match) => match[1] ?? ""))
-      : [];
+const SETTING = "spark.sql.redaction.string.regex";
+/** An option with a secret, in a request that is printed as protobuf text. */
+const IN_REQUEST = String.raw`(?i:key: "[^"]*(?:${SECRET_NAME}|url)[^"]*"\s+value: .*)`;
+
+function secretsOf(options: Readonly<Record<string, string>>): string[] {
+  const found = Object.entries(options).flatMap(([name, value]) => {
+    if (new RegExp(SECRET_NAME, "i").test(name)) return [value];
+    if (!/url$/i.test(name)) return [];
+    return IN_URL.flatMap((pattern) => [...value.matchAll(new RegExp(pattern, "gi"))].map((match) => match[1] ?? ""));
   });
-  for (const secret of secrets) if (secret) client.hide(secret);
+  return found.filter((secret) => !["", "true", "false"].includes(secret));
+}
+
+/**
+ * Keeps the secrets among these options out of errors, and out of the requests that Spark's UI and event log record.
+ * Drivers quote their URL when they fail, so a password in it counts.
+ */
+export async function guardSecrets({ client, run }: Cluster, options: Readonly<Record<string, string>>): Promise<void> {
+  const secrets = secretsOf(options);
+  if (secrets.length === 0) return;
+  for (const secret of secrets) client.hide(secret);
+  const pattern = await client.config.get(SETTING, run).catch(() => undefined);
+  if (pattern?.includes(IN_REQUEST)) return;
+  // A managed server may refuse the setting, and then has its own.
+  await client.config.set(SETTING, pattern ? `${pattern}|${IN_REQUEST}` : IN_REQUEST, run).catch(() => {});
 }

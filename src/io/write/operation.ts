@@ -9,7 +9,7 @@ import type { Plan } from "../../plan/plan.js";
 import type { Session } from "../../session/session.js";
 import type { Cluster } from "../cluster/cluster.js";
 import { explainFormat } from "../cluster/read-source.js";
-import { hideSecrets } from "../cluster/secrets.js";
+import { guardSecrets } from "../cluster/secrets.js";
 import type { SaveMode, TableWriteOptions } from "../option-types.js";
 import { asList, runOptions } from "../options.js";
 import { unsafeOverwrite } from "./overwrite.js";
@@ -45,7 +45,7 @@ export async function withSql(
 
 export async function runWrite({ client, run }: Cluster, write: Write): Promise<void> {
   const { path, table, bucketBy, format } = write;
-  hideSecrets(client, write.options);
+  await guardSecrets({ client, run }, write.options);
   const value = {
     input: sqlRelation(write.sql),
     source: format,

@@ -5,6 +5,7 @@ import { SparkverbError } from "../../errors.js";
 import { findField } from "../../expr/columns.js";
 import type { Cluster } from "../../io/cluster/cluster.js";
 import { clusterPath } from "../../io/cluster/paths.js";
+import { guardSecrets } from "../../io/cluster/secrets.js";
 import { asList, toSparkOptions } from "../../io/options.js";
 import type { Plan } from "../../plan/plan.js";
 import type { Session } from "../../session/session.js";
@@ -13,7 +14,6 @@ import { intervalText, milliseconds } from "../duration.js";
 import { explainRefusal } from "../explain.js";
 import type { FormatSinkOptions, Trigger } from "../option-types.js";
 import { type CommandOf, pinOf, StreamQuery } from "../query.js";
-import { guardSecrets } from "../secrets.js";
 import { Streams } from "../streams.js";
 
 /** A stream on its way to a sink. */

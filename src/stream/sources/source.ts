@@ -2,6 +2,7 @@ import type { RelationInit } from "../../connect/messages.js";
 import type { RunOptions } from "../../connect/options.js";
 import { SparkverbError, showValue } from "../../errors.js";
 import { clusterPath } from "../../io/cluster/paths.js";
+import { guardSecrets } from "../../io/cluster/secrets.js";
 import { checkName, checkOptions, runOptions, SOURCE_READ, toSparkOptions } from "../../io/options.js";
 import type { Plan } from "../../plan/plan.js";
 import type { Session } from "../../session/session.js";
@@ -13,7 +14,6 @@ import type { RowSchema } from "../../types/zod.js";
 import { explainRefusal } from "../explain.js";
 import type { RateOptions, SocketOptions, StreamSourceOptions } from "../option-types.js";
 import { FORMAT_SOURCE, RATE, SOCKET } from "../options.js";
-import { guardSecrets } from "../secrets.js";
 
 export type WithSchema<Options> = Options & { schema?: RowSchema | undefined };
 
