@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { cp, mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -179,12 +180,14 @@ describe.concurrent("the saved format", () => {
   test("trap 67: models are saved and loaded at paths that only Spark can resolve", async () => {
     const folder = newPath().replaceAll(" ", "-");
     await mkdir(folder);
+    // Hadoop keeps a mount table for the life of the server, so each run names its own.
+    const mounts = randomUUID();
     await using mounted = await connect(testUrl(), {
-      config: { "fs.viewfs.mounttable.models.link./shelf": pathToFileURL(folder).href },
+      config: { [`fs.viewfs.mounttable.${mounts}.link./shelf`]: pathToFileURL(folder).href },
     });
     const rows = await mounted.copyTo({ x: [1, 2, 3], y: [2, 4, 6] });
-    await (await ml.linearRegression(rows, "y ~ x")).save("viewfs://models/shelf/line");
-    const loaded = await ml.loadModel(mounted, "viewfs://models/shelf/line", { algorithm: ml.linearRegression });
+    await (await ml.linearRegression(rows, "y ~ x")).save(`viewfs://${mounts}/shelf/line`);
+    const loaded = await ml.loadModel(mounted, `viewfs://${mounts}/shelf/line`, { algorithm: ml.linearRegression });
     expectNear(loaded.coefficients.x, 2);
     expect((await readdir(join(folder, "line"))).sort()).toEqual(["metadata", "sparkverb", "stages"]);
   });
