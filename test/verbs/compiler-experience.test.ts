@@ -3,6 +3,8 @@ import { EMPTY, LONG_CHAIN, WIDE_TABLE } from "../../bench/shared/type-snippets.
 import { compileSnippet } from "../support/type-check.js";
 
 const program = compileSnippet(`${EMPTY}${LONG_CHAIN}${WIDE_TABLE}
+declare const loose: Table;
+loose.filter((c) => c.x.gt(1).and(c.s.startsWith("a"))).groupBy("g").summarise((c) => ({ m: c.x.mean() })).leftJoin(start, { by: "g" });
 declare const people: Table<{ name: string; age: number }>;
 people.mutate((c) => ({ m: c.name.mean() }));
 people.summarise((c) => ({ years: c.age }));

@@ -238,14 +238,8 @@ expectTypeOf(await left.collectColumns()).toEqualTypeOf<{ id: number[]; x: N[] }
 expectTypeOf(await a.pull("x")).toEqualTypeOf<N[]>();
 expectTypeOf((await a.describe("x", { timeout: 1 })).map(({ max }) => max)).toEqualTypeOf<N[]>();
 
-// A table with no schema takes any name and any method.
+// A table with no schema takes any name.
 const loose = await (await connect()).table("t");
-loose
-  .filter((c) => c.x.gt(1).and(c.s.startsWith("a")))
-  .groupBy("g")
-  .summarise((c) => ({ m: c.x.mean() }))
-  .leftJoin(a, { by: "g" })
-  .arrange("m");
 row(
   loose
     .mutate(() => ({ one: 1 }))
