@@ -1,4 +1,5 @@
-import { invalid, isRecord, operand } from "./arguments.js";
+import { isPlainObject } from "../types/js-value.js";
+import { invalid, operand } from "./arguments.js";
 import { connect } from "./build.js";
 import { wrap } from "./expression.js";
 import { asNode } from "./literal.js";
@@ -17,7 +18,7 @@ function mapColumns<T>(
   selection: unknown,
   change: (column: never, name: never) => T,
 ): [string, T][] {
-  if (!isRecord(columns)) throw invalid(caller, "the first argument must be the callback's columns, c", columns);
+  if (!isPlainObject(columns)) throw invalid(caller, "the first argument must be the callback's columns, c", columns);
   if (typeof change !== "function") throw invalid(caller, "expected a function of a column", change);
   const fields = Object.keys(columns).map((name) => ({ name, type: asNode(columns[name]).type, nullable: true }));
   return selectFields(fields, selection, caller).map(({ name }) => [
@@ -39,7 +40,8 @@ export function across<C extends object, const S extends Choice<C>, F extends Re
   changes: F,
 ): { [N in keyof F & string as `${Chosen<C, S>}_${N}`]: ReturnType<F[N]> };
 export function across(columns: object, selection: unknown, change: unknown): Record<string, unknown> {
-  if (!isRecord(change)) return Object.fromEntries(mapColumns("across", columns, selection, change as () => unknown));
+  if (!isPlainObject(change))
+    return Object.fromEntries(mapColumns("across", columns, selection, change as () => unknown));
   const results = Object.entries(change).map(([label, each]) =>
     mapColumns("across", columns, selection, each as () => unknown).map(
       ([name, value]) => [`${name}_${label}`, value] as const,

@@ -1,5 +1,6 @@
 import { SparkverbError, showValue } from "../errors.js";
-import { suggest } from "../types/suggest.js";
+import { isPlainObject } from "../types/js-value.js";
+import { checkOptionNames } from "../types/option-names.js";
 import { asNode, isExpression } from "./literal.js";
 import type { ExprNode } from "./node.js";
 import { type Family, familyOf } from "./result-type.js";
@@ -9,23 +10,11 @@ export function invalid(caller: string, wanted: string, value: unknown): Sparkve
   return new SparkverbError("INVALID_ARGUMENT", `${caller}(): ${wanted}, but got ${shown}.`);
 }
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return (
-    typeof value === "object" &&
-    value !== null &&
-    Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype) === null
-  );
-}
-
-/** Refuses a misspelt option, which would otherwise do nothing. */
+/** The options, once their names are checked. */
 export function checkOptions<O extends object>(caller: string, options: O, known: readonly (keyof O & string)[]): O {
-  if (!isRecord(options)) throw invalid(caller, `expected an object with ${known.join(", ")}`, options);
-  const unknown = Object.keys(options).find((name) => !(known as readonly string[]).includes(name));
-  if (unknown === undefined) return options;
-  throw new SparkverbError(
-    "INVALID_ARGUMENT",
-    `${caller}(): there is no option ${showValue(unknown)}. ${suggest(unknown, known)}`,
-  );
+  if (!isPlainObject(options)) throw invalid(caller, `expected an object with ${known.join(", ")}`, options);
+  checkOptionNames(options, known, `${caller}()`);
+  return options;
 }
 
 const MAX_INT = 2 ** 31 - 1;

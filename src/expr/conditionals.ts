@@ -1,4 +1,5 @@
-import { checkOptions, invalid, isRecord, operand } from "./arguments.js";
+import { isPlainObject } from "../types/js-value.js";
+import { checkOptions, invalid, operand } from "./arguments.js";
 import { cases, firstPresent, syntax } from "./build.js";
 import { wrap } from "./expression.js";
 import { asPeers } from "./literal.js";
@@ -33,7 +34,7 @@ export function caseWhen<B extends readonly Branch[], O extends Value>(
 ): Expr<ValueOf<B[number][1] | O>, BranchLevel<B> | LevelOf<O>>;
 export function caseWhen(...args: unknown[]): unknown {
   const last = args.at(-1);
-  const rest = isRecord(last) ? [checkOptions("caseWhen", last, ["otherwise"]).otherwise] : [];
+  const rest = isPlainObject(last) ? [checkOptions("caseWhen", last, ["otherwise"]).otherwise] : [];
   const branches = args.slice(0, args.length - rest.length).map((branch) => {
     if (Array.isArray(branch) && branch.length === 2) return branch;
     throw invalid("caseWhen", "each branch must be [condition, value]", branch);

@@ -1,4 +1,5 @@
 import { SparkverbError, showValue } from "../errors.js";
+import { isBytes, isDate, isMap, isPlainObject } from "../types/js-value.js";
 import type { SparkType } from "../types/spark-type.js";
 import { BIGINT, BOOLEAN, createNode, DOUBLE, type ExprNode, INT, STRING } from "./node.js";
 import { commonType, isTextDecimal, requireAlike } from "./result-type.js";
@@ -35,8 +36,9 @@ export function literal(value: unknown, peer?: SparkType, nesting = 0): ExprNode
       return refuse(value, "Spark has no such type. If it is a method such as c.x.mean, call it.");
   }
   if (value === null) return leaf({ kind: "void" });
-  if (value instanceof Uint8Array) return leaf({ kind: "binary" }, value.slice());
-  if (value instanceof Date) {
+  // A copy: the slice() of a Buffer would share its bytes.
+  if (isBytes(value)) return leaf({ kind: "binary" }, new Uint8Array(value));
+  if (isDate(value)) {
     const time = value.getTime();
     if (Number.isNaN(time)) refuse(value, "check the text that it was parsed from.");
     if (peer?.kind === "date" && time % DAY_MS === 0) return leaf(peer, new Date(time));
@@ -66,7 +68,7 @@ function container(
     const items = Array.from(value, (item) => convert(item, peer?.kind === "array" ? peer.element : undefined));
     return build("array", { kind: "array", element: typeOf(items) }, items);
   }
-  if (value instanceof Map) {
+  if (isMap(value)) {
     const keys = [...value.keys()].map((key) => convert(key));
     const values = [...value.values()].map((item) => convert(item));
     return build(
@@ -75,10 +77,8 @@ function container(
       keys.flatMap((key, index) => [key, values[index] as ExprNode]),
     );
   }
-  const prototype = Object.getPrototypeOf(value);
-  if (prototype !== null && Object.getPrototypeOf(prototype) !== null) {
+  if (!isPlainObject(value))
     refuse(value, "use a number, text, boolean, Date, Uint8Array, array, Map or plain object.");
-  }
   const members = Object.entries(value).map(([name, part]) => ({ name, node: convert(part) }));
   const fields = members.map(({ name, node }) => ({ name, type: node.type, nullable: true }));
   return build(

@@ -1,9 +1,10 @@
 import { SparkverbError } from "../errors.js";
-import { invalid, isRecord, operand } from "../expr/arguments.js";
+import { invalid, operand } from "../expr/arguments.js";
 import { columnsOf } from "../expr/columns.js";
 import { asNode } from "../expr/literal.js";
 import type { ExprNode } from "../expr/node.js";
 import type { Computed, Plan } from "../plan/plan.js";
+import { isPlainObject } from "../types/js-value.js";
 
 /** What a user's callback gives for the plan's columns. */
 export function evaluate(plan: Plan, callback: unknown, verb: string): unknown {
@@ -26,7 +27,7 @@ export function conditionOf(result: unknown, verb: string): ExprNode {
 /** The `{ name: expression }` of `mutate` and `summarise`. */
 export function entriesOf(plan: Plan, callback: unknown, verb: string): Computed {
   const result = evaluate(plan, callback, verb);
-  if (!isRecord(result))
+  if (!isPlainObject(result))
     throw invalid(verb, "the function must return an object, in parentheses: (c) => ({ y: c.x.add(1) })", result);
   const toNode = (name: string, value: unknown): ExprNode => {
     if (value === undefined)

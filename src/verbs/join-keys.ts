@@ -1,10 +1,11 @@
 import { SparkverbError } from "../errors.js";
-import { invalid, isRecord, oneOf } from "../expr/arguments.js";
+import { invalid, oneOf } from "../expr/arguments.js";
 import { column, connect, operator } from "../expr/build.js";
 import { columnsOf, findField } from "../expr/columns.js";
 import { type ExprNode, Trait } from "../expr/node.js";
 import { requireAlike } from "../expr/result-type.js";
 import type { Plan } from "../plan/plan.js";
+import { isPlainObject } from "../types/js-value.js";
 import type { Field } from "../types/spark-type.js";
 import { conditionOf } from "./callbacks.js";
 
@@ -14,7 +15,7 @@ export interface KeyPair {
 }
 
 export function keyPairs(left: Plan, right: Plan, by: unknown, verb: string): KeyPair[] {
-  const names = isRecord(by) ? Object.entries(by) : [by].flat().map((name) => [name, name]);
+  const names = isPlainObject(by) ? Object.entries(by) : [by].flat().map((name) => [name, name]);
   if (by === undefined || names.length === 0)
     throw invalid(verb, 'by must be "k", ["k1", "k2"], { left: "right" } or (l, r) => a condition', by);
   return names.map(([leftName, rightName]) => {

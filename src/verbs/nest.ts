@@ -1,10 +1,11 @@
-import { invalid, isRecord } from "../expr/arguments.js";
+import { invalid } from "../expr/arguments.js";
 import { aggregate, column, struct } from "../expr/build.js";
 import { selectFields } from "../expr/selectors.js";
 import { namesOf } from "../plan/names.js";
 import { markNode } from "../plan/nodes.js";
 import type { Plan } from "../plan/plan.js";
 import { summary } from "../plan/summary.js";
+import { isPlainObject } from "../types/js-value.js";
 import { refuseGroupKeys, requireColumns } from "./select.js";
 
 /** With no `columns`, everything but the group keys goes into `data`. */
@@ -12,7 +13,7 @@ export function nest(
   plan: Plan,
   columns: unknown = { data: namesOf(plan.fields).filter((name) => !plan.groups.includes(name)) },
 ): Plan {
-  if (!isRecord(columns)) throw invalid("nest", 'expected { data: ["x", "y"] }', columns);
+  if (!isPlainObject(columns)) throw invalid("nest", 'expected { data: ["x", "y"] }', columns);
   const nested = Object.entries(columns).map(([name, selection]) => ({
     name,
     fields: selectFields(plan.fields, selection, "nest"),

@@ -1,4 +1,4 @@
-import { invalid, isRecord } from "../expr/arguments.js";
+import { invalid } from "../expr/arguments.js";
 import { column, connect, firstPresent, isNotNull } from "../expr/build.js";
 import { findField } from "../expr/columns.js";
 import { wrap } from "../expr/expression.js";
@@ -7,9 +7,10 @@ import { selectFields } from "../expr/selectors.js";
 import { filterNode } from "../plan/nodes.js";
 import type { Plan } from "../plan/plan.js";
 import { compute } from "../plan/stage.js";
+import { isPlainObject } from "../types/js-value.js";
 
 export function replaceNull(plan: Plan, values: unknown, verb = "replaceNull"): Plan {
-  if (!isRecord(values)) throw invalid(verb, "expected a value for each column, such as { x: 0 }", values);
+  if (!isPlainObject(values)) throw invalid(verb, "expected a value for each column, such as { x: 0 }", values);
   const replaced = Object.entries(values).map(([name, value]) => {
     const own = wrap(column(findField(plan.fields, name, verb)));
     return [

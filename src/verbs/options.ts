@@ -1,7 +1,7 @@
-import { isRecord } from "../expr/arguments.js";
+import { isPlainObject } from "../types/js-value.js";
 
 /** Arguments such as `("a", "b", { sort: true })`, as the columns and the options. */
 export function splitOptions<Options extends object>(args: readonly unknown[]): [readonly unknown[], Options] {
   const last = args.at(-1);
-  return isRecord(last) ? [args.slice(0, -1), last as Options] : [args, {} as Options];
+  return isPlainObject(last) ? [args.slice(0, -1), last as Options] : [args, {} as Options];
 }

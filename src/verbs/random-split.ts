@@ -1,4 +1,4 @@
-import { checkOptions, invalid, isRecord } from "../expr/arguments.js";
+import { checkOptions, invalid } from "../expr/arguments.js";
 import { call, column, connect, operator, ranking, struct } from "../expr/build.js";
 import { literal } from "../expr/literal.js";
 import { BIGINT, STRING } from "../expr/node.js";
@@ -7,6 +7,7 @@ import { fieldOf, filterNode, markNode } from "../plan/nodes.js";
 import type { Plan } from "../plan/plan.js";
 import { extend, project, without } from "../plan/project.js";
 import { compute } from "../plan/stage.js";
+import { isPlainObject } from "../types/js-value.js";
 import { seedOf } from "./sample.js";
 
 const VERB = "randomSplit";
@@ -26,7 +27,7 @@ export function randomSplit(
   options: { seed?: number } = {},
   store = (bucketed: Plan): Plan => bucketed,
 ): Record<string, Plan> {
-  const entries = isRecord(weights) ? Object.entries(weights) : [];
+  const entries = isPlainObject(weights) ? Object.entries(weights) : [];
   const total = entries.reduce(
     (sum, [, weight]) => sum + (typeof weight === "number" && weight >= 0 ? weight : Number.NaN),
     0,

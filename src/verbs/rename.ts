@@ -1,11 +1,12 @@
 import { SparkverbError } from "../errors.js";
-import { invalid, isRecord } from "../expr/arguments.js";
+import { invalid } from "../expr/arguments.js";
 import { column } from "../expr/build.js";
 import { findField } from "../expr/columns.js";
 import { everything, selectFields } from "../expr/selectors.js";
 import { checkNames, namesOf } from "../plan/names.js";
 import type { Plan } from "../plan/plan.js";
 import { project } from "../plan/project.js";
+import { isPlainObject } from "../types/js-value.js";
 import type { Except } from "./row-types.js";
 
 export type Renamed<R, Names> = Except<R, Names[keyof Names]> & {
@@ -27,7 +28,7 @@ function renamed(plan: Plan, newNames: ReadonlyMap<string, string>, verb: string
 }
 
 export function rename(plan: Plan, names: unknown): Plan {
-  if (!isRecord(names)) throw invalid("rename", 'expected { newName: "old" }', names);
+  if (!isPlainObject(names)) throw invalid("rename", 'expected { newName: "old" }', names);
   const newNames = new Map<string, string>();
   for (const [name, old] of Object.entries(names)) {
     const field = findField(plan.fields, old, "rename");

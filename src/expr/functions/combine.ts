@@ -1,4 +1,5 @@
-import { checkOptions, invalid, isRecord } from "../arguments.js";
+import { isPlainObject } from "../../types/js-value.js";
+import { checkOptions, invalid } from "../arguments.js";
 import { call, cases } from "../build.js";
 import { wrap } from "../expression.js";
 import { asNode, asPeers } from "../literal.js";
@@ -29,7 +30,7 @@ export function caseMatch<S extends Typed, B extends readonly Branch<S>[], O ext
 ): Expr<ValueOf<B[number][1] | O>, MatchLevel<S, B> | LevelOf<O>>;
 export function caseMatch(subject: unknown, ...args: unknown[]): unknown {
   const last = args.at(-1);
-  const rest = isRecord(last) ? [checkOptions("caseMatch", last, ["otherwise"]).otherwise] : [];
+  const rest = isPlainObject(last) ? [checkOptions("caseMatch", last, ["otherwise"]).otherwise] : [];
   const branches = args.slice(0, args.length - rest.length);
   if (branches.length === 0 || !branches.every((branch) => Array.isArray(branch) && branch.length === 2))
     throw invalid("caseMatch", "expected the subject, then branches as [value or list of values, result]", branches);
@@ -74,7 +75,7 @@ export function arrayOf<Xs extends readonly Value[]>(...items: Xs): Expr<ValueOf
 
 /** A struct of these members. */
 export function structOf<M extends Record<string, Value>>(members: M): Expr<ValueOf<M>, LevelOf<M[keyof M]>> {
-  if (!isRecord(members)) throw invalid("structOf", "expected an object of members", members);
+  if (!isPlainObject(members)) throw invalid("structOf", "expected an object of members", members);
   return wrap(asNode(members));
 }
 

@@ -1,0 +1,14 @@
+import { SparkverbError, showValue } from "../errors.js";
+import { isRecord } from "./js-value.js";
+import { suggest } from "./suggest.js";
+
+/** Refuses a misspelt option, which would otherwise do nothing. It shows no value, as one may be a secret. */
+export function checkOptionNames(options: unknown, names: readonly string[], owner: string): void {
+  if (!isRecord(options)) throw new SparkverbError("INVALID_ARGUMENT", `The options of ${owner} must be an object.`);
+  const unknown = Object.keys(options).find((name) => !names.includes(name));
+  if (unknown === undefined) return;
+  throw new SparkverbError(
+    "INVALID_ARGUMENT",
+    `${owner} has no option ${showValue(unknown)}. ${suggest(unknown, names)}`,
+  );
+}
