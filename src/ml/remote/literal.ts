@@ -10,8 +10,11 @@ const DOUBLE: SparkType = { kind: "double" };
 const DENSE: LiteralInit = { literalType: { case: "byte", value: 1 } };
 const NOTHING = toLiteral(null);
 
-/** An argument of a model's method. Spark picks the method by type, and a plain number is a double. */
-export type Argument = string | number | boolean | { readonly literal: LiteralInit };
+/**
+ * An argument of a model's method. Spark picks the method by type, and a plain number is a double.
+ * `literal` is a `LiteralInit`, untyped so that the protocol stays out of the public declarations.
+ */
+export type Argument = string | number | boolean | { readonly literal: object };
 
 /** A count, as an INT. */
 export function int(owner: string, count: number): Argument {
@@ -25,7 +28,7 @@ export function vector(owner: string, key: readonly number[]): Argument {
 }
 
 export function encodeArgument(argument: Argument): LiteralInit {
-  return typeof argument === "object" ? argument.literal : encodeParam(undefined, argument);
+  return typeof argument === "object" ? (argument.literal as LiteralInit) : encodeParam(undefined, argument);
 }
 
 export function encodeParams(table: ParamTable, values: ParamValues): { params: Record<string, LiteralInit> } {
