@@ -1,6 +1,6 @@
-import { checkNames } from "../connect/options.js";
 import { SparkverbError, showValue } from "../errors.js";
 import { isRecord } from "../types/js-value.js";
+import { checkOptionNames } from "../types/option-names.js";
 
 /** How the Node workers on the executors are run. */
 export interface WorkerOptions {
@@ -52,7 +52,7 @@ const RULES: Record<keyof WorkerOptions, readonly [expected: string, accepts: (v
 };
 
 export function checkWorkerOptions(options: WorkerOptions = {}): void {
-  checkNames(options, Object.keys(RULES), "worker");
+  checkOptionNames(options, Object.keys(RULES), "worker");
   for (const [name, value] of Object.entries(options)) {
     const [expected, accepts] = RULES[name as keyof WorkerOptions];
     if (value === undefined || accepts(value)) continue;

@@ -1,4 +1,3 @@
-import { buffer } from "node:stream/consumers";
 import { SparkverbError, showValue } from "../errors.js";
 import type { Field } from "../types/spark-type.js";
 import { suggest } from "../types/suggest.js";
@@ -186,9 +185,8 @@ export class SparkClient {
     for await (const _ of this.execute(rootPlan({ relType: { case: "catalog", value: catalog } }), options));
   }
 
-  /** Sends a file named `jars/…`, `files/…` or `cache/<sha256>`. Spark wants its size first, so it is held in memory. */
-  async addArtifact(name: string, content: Uint8Array | AsyncIterable<Uint8Array>, options: RunOptions = {}) {
-    const bytes = content instanceof Uint8Array ? content : await buffer(content);
+  /** Sends a file named `jars/…`, `files/…` or `cache/<sha256>`. */
+  async addArtifact(name: string, bytes: Uint8Array, options: RunOptions = {}) {
     await this.#runner.request(options, {}, (signal) => uploadArtifact(this.#session, name, bytes, signal));
   }
 

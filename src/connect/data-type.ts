@@ -36,7 +36,7 @@ export function fieldMetadata(schema: DataType | undefined): Record<string, unkn
   return fields.map(({ metadata }) => JSON.parse(metadata || "{}"));
 }
 
-export function toSparkType(type: DataType | undefined): SparkType {
+function toSparkType(type: DataType | undefined): SparkType {
   const kind = type?.kind;
   const other = (sql: string): SparkType => ({ kind: "other", sql });
   switch (kind?.case) {

@@ -2,7 +2,7 @@
 import type { MessageInitShape } from "@bufbuild/protobuf";
 import { toLiteral } from "./literal.js";
 import type { CommandSchema } from "./proto/commands_pb.js";
-import type { Expression_LiteralSchema, ExpressionSchema } from "./proto/expressions_pb.js";
+import type { Expression_LiteralSchema } from "./proto/expressions_pb.js";
 import type { MlCommandSchema } from "./proto/ml_pb.js";
 import type { RelationSchema } from "./proto/relations_pb.js";
 import type { AnalyzePlanRequestSchema, AnalyzePlanResponse, PlanSchema } from "./proto/service_pb.js";
@@ -16,7 +16,6 @@ export type PlanInit = MessageInitShape<typeof PlanSchema>;
 export type RelationInit = MessageInitShape<typeof RelationSchema>;
 export type CommandInit = MessageInitShape<typeof CommandSchema>;
 export type MlCommandInit = MessageInitShape<typeof MlCommandSchema>;
-export type ExpressionInit = MessageInitShape<typeof ExpressionSchema>;
 export type LiteralInit = MessageInitShape<typeof Expression_LiteralSchema>;
 export type DataTypeInit = MessageInitShape<typeof DataTypeSchema>;
 export type AnalyzeInit = NonNullable<MessageInitShape<typeof AnalyzePlanRequestSchema>["analyze"]>;

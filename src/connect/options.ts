@@ -1,5 +1,6 @@
 import { SparkverbError, showValue } from "../errors.js";
-import { suggest } from "../types/suggest.js";
+import { isRecord } from "../types/js-value.js";
+import { checkOptionNames } from "../types/option-names.js";
 
 /** How far Spark has come with a query. The totals grow as Spark plans further stages. */
 export interface Progress {
@@ -81,15 +82,13 @@ type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 const isText = (value: unknown): value is string => typeof value === "string" && value !== "";
-const isRecord = (value: unknown): value is object =>
-  typeof value === "object" && value !== null && !(Symbol.iterator in value);
 const recordOf = (types: string[]) => (value: unknown) =>
   isRecord(value) && Object.values(value).every((each) => types.includes(typeof each));
 
 const TEXT: Rule = ["text", isText];
 const FUNCTION: Rule = ["a function", (value) => typeof value === "function"];
 const PEM: Rule = ["PEM text, not a path", (value) => pemText(value).includes("-----BEGIN ")];
-const SIGNAL: Rule = ["an AbortSignal", (value) => isRecord(value) && "aborted" in value];
+const SIGNAL: Rule = ["an AbortSignal", (value) => "aborted" in Object(value)];
 const MILLISECONDS: Rule = [
   `milliseconds, from 0 to ${LONGEST_TIMER_MS}`,
   (value) => typeof value === "number" && value >= 0 && value <= LONGEST_TIMER_MS,
@@ -129,24 +128,14 @@ export function checkRunOptions(options: RunOptions): void {
 }
 
 export function checkClientOptions(options: ClientOptions): void {
-  checkNames(options, CLIENT_OPTION_NAMES, "connect()");
+  checkOptionNames(options, CLIENT_OPTION_NAMES, "connect()");
   checkValues(options, CLIENT_RULES);
   if (options.tls === undefined) return;
-  checkNames(options.tls, Object.keys(TLS_RULES), "tls");
+  checkOptionNames(options.tls, Object.keys(TLS_RULES), "tls");
   checkValues(options.tls, TLS_RULES);
   if ((options.tls.cert === undefined) !== (options.tls.key === undefined)) {
     throw new SparkverbError("INVALID_ARGUMENT", "A client certificate needs both tls.cert and tls.key.");
   }
-}
-
-export function checkNames(options: unknown, names: readonly string[], owner: string): void {
-  if (!isRecord(options)) throw new SparkverbError("INVALID_ARGUMENT", `The options of ${owner} must be an object.`);
-  const unknown = Object.keys(options).find((name) => !names.includes(name));
-  if (unknown === undefined) return;
-  throw new SparkverbError(
-    "INVALID_ARGUMENT",
-    `${owner} has no option ${showValue(unknown)}. ${suggest(unknown, names)}`,
-  );
 }
 
 function checkValues(options: object, rules: Record<string, Rule>): void {

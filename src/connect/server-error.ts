@@ -61,10 +61,15 @@ function summarise(full: string, chain: readonly JvmError[]): string {
   return headline.includes(rootCause) ? headline : `${headline}\nCaused by: ${rootCause}`;
 }
 
-function firstPart(message: string): string {
-  const text = (message.split(APPENDIX, 1)[0] ?? "")
+/** A task's own message, without the words that Spark puts before it. */
+export function withoutPreamble(message: string): string {
+  return message
     .replace(/^Job aborted due to stage failure: .*?\(TID \d+\) \(.*?\): /s, "")
-    .replace(/^org\.apache\.spark\.[\w.]+: (?=\[)/, "")
+    .replace(/^org\.apache\.spark\.[\w.]+: (?=\[)/, "");
+}
+
+function firstPart(message: string): string {
+  const text = withoutPreamble(message.split(APPENDIX, 1)[0] ?? "")
     .replace(/ SQLSTATE: \w{5}/, "")
     .replace(/; line \d+ pos \d+;?$/, "")
     .trim();

@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { checkNames, checkRunOptions, RUN_OPTION_NAMES, type RunOptions } from "../connect/options.js";
+import { checkRunOptions, RUN_OPTION_NAMES, type RunOptions } from "../connect/options.js";
 import { SparkverbError, showValue } from "../errors.js";
+import { checkOptionNames } from "../types/option-names.js";
 import type { SourceOptions } from "./option-types.js";
 
 type Shape = Readonly<Record<string, z.ZodType>>;
@@ -84,7 +85,7 @@ const MAY_HOLD_SECRETS = ["url", "password", "options"];
 
 /** Checks a call's options, among which those of `RunOptions` may always be. */
 export function checkOptions(options: object, shape: Shape, call: string, required: readonly string[] = []): void {
-  checkNames(options, [...Object.keys(shape), ...RUN_OPTION_NAMES], call);
+  checkOptionNames(options, [...Object.keys(shape), ...RUN_OPTION_NAMES], call);
   checkRunOptions(options);
   for (const [name, schema] of Object.entries(shape)) {
     const value: unknown = Reflect.get(options, name);

@@ -2,8 +2,9 @@ import { readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { SparkClient } from "../connect/client.js";
-import { checkNames, RUN_OPTION_NAMES, type RunOptions } from "../connect/options.js";
+import { RUN_OPTION_NAMES, type RunOptions } from "../connect/options.js";
 import { SparkverbError, showValue } from "../errors.js";
+import { checkOptionNames } from "../types/option-names.js";
 import { blobOf, sendJar } from "./bridge.js";
 
 const MAX_BYTES = 2 ** 31 - 1;
@@ -14,7 +15,7 @@ const END_BYTES = 22 + 0xffff;
 const added = new WeakMap<SparkClient, Set<string>>();
 
 export async function addJar(client: SparkClient, location: string | URL, options: RunOptions): Promise<void> {
-  checkNames(options, RUN_OPTION_NAMES, "addJar()");
+  checkOptionNames(options, RUN_OPTION_NAMES, "addJar()");
   if (typeof location !== "string" && !(location instanceof URL && location.protocol === "file:")) {
     throw new SparkverbError("INVALID_ARGUMENT", `addJar takes a jar's path, but got ${showValue(location)}.`);
   }

@@ -2,7 +2,7 @@ import { type LocalOptions, toSettings } from "./options.js";
 import type { LocalServer } from "./server.js";
 import { findWarm, fits } from "./warm.js";
 
-export { isLocalTarget, type LocalOptions } from "./options.js";
+export type { LocalOptions } from "./options.js";
 export type { LocalServer } from "./server.js";
 
 /** Starts a new embedded Spark, installing it first if need be. */

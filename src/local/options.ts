@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { SparkverbError, showValue } from "../errors.js";
-import { suggest } from "../types/suggest.js";
+import { checkOptionNames } from "../types/option-names.js";
 
 /** How the embedded Spark starts. */
 export interface LocalOptions {
@@ -52,10 +52,7 @@ export function isLocalTarget(target: string): boolean {
 }
 
 export function toSettings(master: string, options: LocalOptions): Settings {
-  for (const name of Object.keys(options)) {
-    if ((LOCAL_OPTION_NAMES as readonly string[]).includes(name)) continue;
-    throw invalid(`The embedded Spark has no option ${showValue(name)}. ${suggest(name, LOCAL_OPTION_NAMES)}`);
-  }
+  checkOptionNames(options, LOCAL_OPTION_NAMES, "The embedded Spark");
   if (!MASTER.test(master)) {
     throw invalid(`${showValue(master)} is not a local master. Use "local", "local[4]" or "local-cluster[2,1,1024]".`);
   }

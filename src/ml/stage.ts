@@ -1,9 +1,10 @@
-import { checkNames, checkRunOptions, RUN_OPTION_NAMES, type RunOptions } from "../connect/options.js";
+import { checkRunOptions, RUN_OPTION_NAMES, type RunOptions } from "../connect/options.js";
 import { SparkverbError, showValue } from "../errors.js";
 import type { Session } from "../session/session.js";
 import type { Spark } from "../spark/spark.js";
 import { sessionOf } from "../table/base.js";
 import type { Table } from "../table/table.js";
+import { checkOptionNames } from "../types/option-names.js";
 import type { Level } from "./formula/design.js";
 import type { Estimator, Model, PredictOptions, SaveOptions, Stage, Transformer } from "./model-types.js";
 import { checkOptions, invalidOption } from "./params.js";
@@ -98,7 +99,7 @@ export function toEstimator(name: string, fitter: Fitter, facts: object = {}): E
 }
 
 export function checkedCall(owner: string, session: Session, options: RunOptions): Call {
-  checkNames(options, RUN_OPTION_NAMES, `${owner}()`);
+  checkOptionNames(options, RUN_OPTION_NAMES, `${owner}()`);
   checkRunOptions(options);
   return startCall(session.client, options);
 }

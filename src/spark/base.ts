@@ -1,8 +1,9 @@
-import { checkNames, checkRunOptions } from "../connect/options.js";
+import { checkRunOptions } from "../connect/options.js";
 import type { LocalServer } from "../local/index.js";
 import type { Plan } from "../plan/plan.js";
 import type { Session } from "../session/session.js";
 import { Table } from "../table/table.js";
+import { checkOptionNames } from "../types/option-names.js";
 
 /** The settings of one Spark session. */
 export interface SparkConfig {
@@ -42,7 +43,7 @@ export class SparkBase {
 
   /** Stops this session's jobs that have the tag, or all of them, and gives their operation ids. */
   async interrupt(options: { tag?: string } = {}): Promise<string[]> {
-    checkNames(options, ["tag"], "interrupt()");
+    checkOptionNames(options, ["tag"], "interrupt()");
     // A tag that turned out undefined must not stop everything.
     if ("tag" in options) checkRunOptions({ tags: [options.tag as string] });
     return await this.session.client.interrupt(options.tag);

@@ -1,10 +1,11 @@
 import { checkWorkerOptions, type WorkerOptions } from "../apply/options.js";
 import { DEFAULT_SETTINGS } from "../connect/default-settings.js";
-import { CLIENT_OPTION_NAMES, type ClientOptions, checkClientOptions, checkNames } from "../connect/options.js";
+import { CLIENT_OPTION_NAMES, type ClientOptions, checkClientOptions } from "../connect/options.js";
 import { SparkverbError } from "../errors.js";
 import { isLocalTarget, LOCAL_OPTION_NAMES, type LocalOptions } from "../local/options.js";
 import { Session } from "../session/session.js";
 import { randomiseViewNames } from "../session/views.js";
+import { checkOptionNames } from "../types/option-names.js";
 import { Spark } from "./spark.js";
 
 export interface ConnectOptions extends ClientOptions, LocalOptions {
@@ -48,7 +49,7 @@ function checkArguments(target: unknown, options: ConnectOptions): void {
       'connect() takes "local" or an sc:// URL first, and then its options.',
     );
   }
-  checkNames(options, [...CLIENT_OPTION_NAMES, ...LOCAL_ONLY, "worker"], "connect()");
+  checkOptionNames(options, [...CLIENT_OPTION_NAMES, ...LOCAL_ONLY, "worker"], "connect()");
   checkClientOptions(pick(options, CLIENT_OPTION_NAMES));
   checkWorkerOptions(options.worker);
   const [others, purpose] = isLocalTarget(target)

@@ -1,4 +1,5 @@
 import type { SparkClient } from "../connect/client.js";
+import { withoutPreamble } from "../connect/server-error.js";
 import { SparkverbError } from "../errors.js";
 import { explainFormat } from "../io/cluster/read-source.js";
 
@@ -75,11 +76,10 @@ export async function queryFailure(
   reported: SparkverbError,
   specific: SparkverbError,
 ): Promise<SparkverbError> {
-  const reason = specific.message
-    .replace(/^.*?terminated with exception: /s, "")
-    .replace(/^Job aborted due to stage failure: .*?\(TID \d+\) \(.*?\): /s, "")
-    .replace(/^org\.apache\.spark\.[\w.]+: (?=\[)/, "")
-    .replace(/( SQLSTATE: \w{5})*\n=== Streaming Query ===.*?(?=\nCaused by: |$)/s, "");
+  const reason = withoutPreamble(specific.message.replace(/^.*?terminated with exception: /s, "")).replace(
+    /( SQLSTATE: \w{5})*\n=== Streaming Query ===.*?(?=\nCaused by: |$)/s,
+    "",
+  );
   const [headline = "", root = ""] = reason.split("\nCaused by: ");
   const remedy = /Malformed records are detected/.test(await reported.details()) ? `\n${MALFORMED_REMEDY}` : "";
   const message = `The query ${label} failed: ${headline.includes(root) ? headline : reason}${remedy}`;

@@ -1,6 +1,5 @@
 import { createHash, randomBytes } from "node:crypto";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
-import { Readable } from "node:stream";
 import { tableFromIPC } from "apache-arrow";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import type { SparkClient } from "../../src/connect/client.js";
@@ -97,7 +96,7 @@ test("trap 59: a message over a limit says what to change", async () => {
 test.each([0, 10, 1 << 20, (2 << 20) + 1])("an artifact of %i bytes is stored", async (size) => {
   const bytes = randomBytes(size);
   const name = `cache/${createHash("sha256").update(bytes).digest("hex")}`;
-  await client.addArtifact(name, Readable.from([bytes.subarray(0, 5), bytes.subarray(5)]));
+  await client.addArtifact(name, bytes);
   expect(await client.hasArtifacts(["cache/absent", name])).toEqual([false, true]);
 });
 

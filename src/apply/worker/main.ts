@@ -1,4 +1,4 @@
-// The program of a worker. scripts/generate/worker.mjs bundles it, and src/jvm/bridge/Worker.java starts it.
+// The program of a worker. scripts/generate/apply.mjs bundles it, and src/jvm/bridge/Worker.java starts it.
 import { closeSync, openSync, readFileSync, readSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Worker } from "node:worker_threads";

@@ -6,16 +6,15 @@
 
 import type { GenEnum, GenFile, GenMessage } from "@bufbuild/protobuf/codegenv2";
 import { enumDesc, fileDesc, messageDesc } from "@bufbuild/protobuf/codegenv2";
-import type { CommonInlineUserDefinedFunction, Expression_Literal } from "./expressions_pb.js";
+import type { Expression_Literal } from "./expressions_pb.js";
 import { file_expressions } from "./expressions_pb.js";
-import { file_types } from "./types_pb.js";
 import type { Message } from "@bufbuild/protobuf";
 
 /**
  * Describes the file relations.proto.
  */
 export const file_relations: GenFile = /*@__PURE__*/
-  fileDesc("Cg9yZWxhdGlvbnMucHJvdG8SDXNwYXJrLmNvbm5lY3QikgQKCFJlbGF0aW9uEiMKBHJlYWQYAiABKAsyEy5zcGFyay5jb25uZWN0LlJlYWRIABIhCgNzcWwYCiABKAsyEi5zcGFyay5jb25uZWN0LlNRTEgAEjYKDmxvY2FsX3JlbGF0aW9uGAsgASgLMhwuc3BhcmsuY29ubmVjdC5Mb2NhbFJlbGF0aW9uSAASMQoLZGVkdXBsaWNhdGUYDiABKAsyGi5zcGFyay5jb25uZWN0LkRlZHVwbGljYXRlSAASMQoLcmVwYXJ0aXRpb24YESABKAsyGi5zcGFyay5jb25uZWN0LlJlcGFydGl0aW9uSAASNgoObWFwX3BhcnRpdGlvbnMYHCABKAsyHC5zcGFyay5jb25uZWN0Lk1hcFBhcnRpdGlvbnNIABI2Cg53aXRoX3dhdGVybWFyaxghIAEoCzIcLnNwYXJrLmNvbm5lY3QuV2l0aFdhdGVybWFya0gAEkUKFmNhY2hlZF9yZW1vdGVfcmVsYXRpb24YJSABKAsyIy5zcGFyay5jb25uZWN0LkNhY2hlZFJlbW90ZVJlbGF0aW9uSAASKgoHY2F0YWxvZxjIASABKAsyFi5zcGFyay5jb25uZWN0LkNhdGFsb2dIABIxCgttbF9yZWxhdGlvbhisAiABKAsyGS5zcGFyay5jb25uZWN0Lk1sUmVsYXRpb25IAEIKCghyZWxfdHlwZSLFAQoDU1FMEg0KBXF1ZXJ5GAEgASgJEioKBGFyZ3MYAiADKAsyHC5zcGFyay5jb25uZWN0LlNRTC5BcmdzRW50cnkSMwoIcG9zX2FyZ3MYAyADKAsyIS5zcGFyay5jb25uZWN0LkV4cHJlc3Npb24uTGl0ZXJhbBpOCglBcmdzRW50cnkSCwoDa2V5GAEgASgJEjAKBXZhbHVlGAIgASgLMiEuc3BhcmsuY29ubmVjdC5FeHByZXNzaW9uLkxpdGVyYWw6AjgBIpEECgRSZWFkEjUKC25hbWVkX3RhYmxlGAEgASgLMh4uc3BhcmsuY29ubmVjdC5SZWFkLk5hbWVkVGFibGVIABI1CgtkYXRhX3NvdXJjZRgCIAEoCzIeLnNwYXJrLmNvbm5lY3QuUmVhZC5EYXRhU291cmNlSAASFAoMaXNfc3RyZWFtaW5nGAMgASgIGpcBCgpOYW1lZFRhYmxlEhsKE3VucGFyc2VkX2lkZW50aWZpZXIYASABKAkSPAoHb3B0aW9ucxgCIAMoCzIrLnNwYXJrLmNvbm5lY3QuUmVhZC5OYW1lZFRhYmxlLk9wdGlvbnNFbnRyeRouCgxPcHRpb25zRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4ARrdAQoKRGF0YVNvdXJjZRITCgZmb3JtYXQYASABKAlIAIgBARITCgZzY2hlbWEYAiABKAlIAYgBARI8CgdvcHRpb25zGAMgAygLMisuc3BhcmsuY29ubmVjdC5SZWFkLkRhdGFTb3VyY2UuT3B0aW9uc0VudHJ5Eg0KBXBhdGhzGAQgAygJEhIKCnByZWRpY2F0ZXMYBSADKAkaLgoMT3B0aW9uc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoCToCOAFCCQoHX2Zvcm1hdEIJCgdfc2NoZW1hQgsKCXJlYWRfdHlwZSJLCg1Mb2NhbFJlbGF0aW9uEhEKBGRhdGEYASABKAxIAIgBARITCgZzY2hlbWEYAiABKAlIAYgBAUIHCgVfZGF0YUIJCgdfc2NoZW1hIisKFENhY2hlZFJlbW90ZVJlbGF0aW9uEhMKC3JlbGF0aW9uX2lkGAEgASgJIrkBCgtEZWR1cGxpY2F0ZRImCgVpbnB1dBgBIAEoCzIXLnNwYXJrLmNvbm5lY3QuUmVsYXRpb24SFAoMY29sdW1uX25hbWVzGAIgAygJEiAKE2FsbF9jb2x1bW5zX2FzX2tleXMYAyABKAhIAIgBARIdChB3aXRoaW5fd2F0ZXJtYXJrGAQgASgISAGIAQFCFgoUX2FsbF9jb2x1bW5zX2FzX2tleXNCEwoRX3dpdGhpbl93YXRlcm1hcmsibwoLUmVwYXJ0aXRpb24SJgoFaW5wdXQYASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEhYKDm51bV9wYXJ0aXRpb25zGAIgASgFEhQKB3NodWZmbGUYAyABKAhIAIgBAUIKCghfc2h1ZmZsZSJ1Cg1NYXBQYXJ0aXRpb25zEiYKBWlucHV0GAEgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbhI8CgRmdW5jGAIgASgLMi4uc3BhcmsuY29ubmVjdC5Db21tb25JbmxpbmVVc2VyRGVmaW5lZEZ1bmN0aW9uImQKDVdpdGhXYXRlcm1hcmsSJgoFaW5wdXQYASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEhIKCmV2ZW50X3RpbWUYAiABKAkSFwoPZGVsYXlfdGhyZXNob2xkGAMgASgJIkwKB0NhdGFsb2cSNQoOZHJvcF90ZW1wX3ZpZXcYDyABKAsyGy5zcGFyay5jb25uZWN0LkRyb3BUZW1wVmlld0gAQgoKCGNhdF90eXBlIiEKDERyb3BUZW1wVmlldxIRCgl2aWV3X25hbWUYASABKAkiwgIKCk1sUmVsYXRpb24SOAoJdHJhbnNmb3JtGAEgASgLMiMuc3BhcmsuY29ubmVjdC5NbFJlbGF0aW9uLlRyYW5zZm9ybUgAEiUKBWZldGNoGAIgASgLMhQuc3BhcmsuY29ubmVjdC5GZXRjaEgAGscBCglUcmFuc2Zvcm0SKwoHb2JqX3JlZhgBIAEoCzIYLnNwYXJrLmNvbm5lY3QuT2JqZWN0UmVmSAASMAoLdHJhbnNmb3JtZXIYAiABKAsyGS5zcGFyay5jb25uZWN0Lk1sT3BlcmF0b3JIABImCgVpbnB1dBgDIAEoCzIXLnNwYXJrLmNvbm5lY3QuUmVsYXRpb24SJwoGcGFyYW1zGAQgASgLMhcuc3BhcmsuY29ubmVjdC5NbFBhcmFtc0IKCghvcGVyYXRvckIJCgdtbF90eXBlIp4CCgVGZXRjaBIpCgdvYmpfcmVmGAEgASgLMhguc3BhcmsuY29ubmVjdC5PYmplY3RSZWYSLAoHbWV0aG9kcxgCIAMoCzIbLnNwYXJrLmNvbm5lY3QuRmV0Y2guTWV0aG9kGrsBCgZNZXRob2QSDgoGbWV0aG9kGAEgASgJEi4KBGFyZ3MYAiADKAsyIC5zcGFyay5jb25uZWN0LkZldGNoLk1ldGhvZC5BcmdzGnEKBEFyZ3MSMgoFcGFyYW0YASABKAsyIS5zcGFyay5jb25uZWN0LkV4cHJlc3Npb24uTGl0ZXJhbEgAEigKBWlucHV0GAIgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbkgAQgsKCWFyZ3NfdHlwZSKRAQoITWxQYXJhbXMSMwoGcGFyYW1zGAEgAygLMiMuc3BhcmsuY29ubmVjdC5NbFBhcmFtcy5QYXJhbXNFbnRyeRpQCgtQYXJhbXNFbnRyeRILCgNrZXkYASABKAkSMAoFdmFsdWUYAiABKAsyIS5zcGFyay5jb25uZWN0LkV4cHJlc3Npb24uTGl0ZXJhbDoCOAEi/wEKCk1sT3BlcmF0b3ISDAoEbmFtZRgBIAEoCRILCgN1aWQYAiABKAkSNAoEdHlwZRgDIAEoDjImLnNwYXJrLmNvbm5lY3QuTWxPcGVyYXRvci5PcGVyYXRvclR5cGUinwEKDE9wZXJhdG9yVHlwZRIdChlPUEVSQVRPUl9UWVBFX1VOU1BFQ0lGSUVEEAASGwoXT1BFUkFUT1JfVFlQRV9FU1RJTUFUT1IQARIdChlPUEVSQVRPUl9UWVBFX1RSQU5TRk9STUVSEAISGwoXT1BFUkFUT1JfVFlQRV9FVkFMVUFUT1IQAxIXChNPUEVSQVRPUl9UWVBFX01PREVMEAQiFwoJT2JqZWN0UmVmEgoKAmlkGAEgASgJYgZwcm90bzM", [file_expressions, file_types]);
+  fileDesc("Cg9yZWxhdGlvbnMucHJvdG8SDXNwYXJrLmNvbm5lY3Qi2gMKCFJlbGF0aW9uEiMKBHJlYWQYAiABKAsyEy5zcGFyay5jb25uZWN0LlJlYWRIABIhCgNzcWwYCiABKAsyEi5zcGFyay5jb25uZWN0LlNRTEgAEjYKDmxvY2FsX3JlbGF0aW9uGAsgASgLMhwuc3BhcmsuY29ubmVjdC5Mb2NhbFJlbGF0aW9uSAASMQoLZGVkdXBsaWNhdGUYDiABKAsyGi5zcGFyay5jb25uZWN0LkRlZHVwbGljYXRlSAASMQoLcmVwYXJ0aXRpb24YESABKAsyGi5zcGFyay5jb25uZWN0LlJlcGFydGl0aW9uSAASNgoOd2l0aF93YXRlcm1hcmsYISABKAsyHC5zcGFyay5jb25uZWN0LldpdGhXYXRlcm1hcmtIABJFChZjYWNoZWRfcmVtb3RlX3JlbGF0aW9uGCUgASgLMiMuc3BhcmsuY29ubmVjdC5DYWNoZWRSZW1vdGVSZWxhdGlvbkgAEioKB2NhdGFsb2cYyAEgASgLMhYuc3BhcmsuY29ubmVjdC5DYXRhbG9nSAASMQoLbWxfcmVsYXRpb24YrAIgASgLMhkuc3BhcmsuY29ubmVjdC5NbFJlbGF0aW9uSABCCgoIcmVsX3R5cGUixQEKA1NRTBINCgVxdWVyeRgBIAEoCRIqCgRhcmdzGAIgAygLMhwuc3BhcmsuY29ubmVjdC5TUUwuQXJnc0VudHJ5EjMKCHBvc19hcmdzGAMgAygLMiEuc3BhcmsuY29ubmVjdC5FeHByZXNzaW9uLkxpdGVyYWwaTgoJQXJnc0VudHJ5EgsKA2tleRgBIAEoCRIwCgV2YWx1ZRgCIAEoCzIhLnNwYXJrLmNvbm5lY3QuRXhwcmVzc2lvbi5MaXRlcmFsOgI4ASL9AwoEUmVhZBI1CgtuYW1lZF90YWJsZRgBIAEoCzIeLnNwYXJrLmNvbm5lY3QuUmVhZC5OYW1lZFRhYmxlSAASNQoLZGF0YV9zb3VyY2UYAiABKAsyHi5zcGFyay5jb25uZWN0LlJlYWQuRGF0YVNvdXJjZUgAEhQKDGlzX3N0cmVhbWluZxgDIAEoCBqXAQoKTmFtZWRUYWJsZRIbChN1bnBhcnNlZF9pZGVudGlmaWVyGAEgASgJEjwKB29wdGlvbnMYAiADKAsyKy5zcGFyay5jb25uZWN0LlJlYWQuTmFtZWRUYWJsZS5PcHRpb25zRW50cnkaLgoMT3B0aW9uc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoCToCOAEayQEKCkRhdGFTb3VyY2USEwoGZm9ybWF0GAEgASgJSACIAQESEwoGc2NoZW1hGAIgASgJSAGIAQESPAoHb3B0aW9ucxgDIAMoCzIrLnNwYXJrLmNvbm5lY3QuUmVhZC5EYXRhU291cmNlLk9wdGlvbnNFbnRyeRINCgVwYXRocxgEIAMoCRouCgxPcHRpb25zRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4AUIJCgdfZm9ybWF0QgkKB19zY2hlbWFCCwoJcmVhZF90eXBlIksKDUxvY2FsUmVsYXRpb24SEQoEZGF0YRgBIAEoDEgAiAEBEhMKBnNjaGVtYRgCIAEoCUgBiAEBQgcKBV9kYXRhQgkKB19zY2hlbWEiKwoUQ2FjaGVkUmVtb3RlUmVsYXRpb24SEwoLcmVsYXRpb25faWQYASABKAkifwoLRGVkdXBsaWNhdGUSJgoFaW5wdXQYASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEhQKDGNvbHVtbl9uYW1lcxgCIAMoCRIdChB3aXRoaW5fd2F0ZXJtYXJrGAQgASgISACIAQFCEwoRX3dpdGhpbl93YXRlcm1hcmsibwoLUmVwYXJ0aXRpb24SJgoFaW5wdXQYASABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEhYKDm51bV9wYXJ0aXRpb25zGAIgASgFEhQKB3NodWZmbGUYAyABKAhIAIgBAUIKCghfc2h1ZmZsZSJkCg1XaXRoV2F0ZXJtYXJrEiYKBWlucHV0GAEgASgLMhcuc3BhcmsuY29ubmVjdC5SZWxhdGlvbhISCgpldmVudF90aW1lGAIgASgJEhcKD2RlbGF5X3RocmVzaG9sZBgDIAEoCSJMCgdDYXRhbG9nEjUKDmRyb3BfdGVtcF92aWV3GA8gASgLMhsuc3BhcmsuY29ubmVjdC5Ecm9wVGVtcFZpZXdIAEIKCghjYXRfdHlwZSIhCgxEcm9wVGVtcFZpZXcSEQoJdmlld19uYW1lGAEgASgJIsICCgpNbFJlbGF0aW9uEjgKCXRyYW5zZm9ybRgBIAEoCzIjLnNwYXJrLmNvbm5lY3QuTWxSZWxhdGlvbi5UcmFuc2Zvcm1IABIlCgVmZXRjaBgCIAEoCzIULnNwYXJrLmNvbm5lY3QuRmV0Y2hIABrHAQoJVHJhbnNmb3JtEisKB29ial9yZWYYASABKAsyGC5zcGFyay5jb25uZWN0Lk9iamVjdFJlZkgAEjAKC3RyYW5zZm9ybWVyGAIgASgLMhkuc3BhcmsuY29ubmVjdC5NbE9wZXJhdG9ySAASJgoFaW5wdXQYAyABKAsyFy5zcGFyay5jb25uZWN0LlJlbGF0aW9uEicKBnBhcmFtcxgEIAEoCzIXLnNwYXJrLmNvbm5lY3QuTWxQYXJhbXNCCgoIb3BlcmF0b3JCCQoHbWxfdHlwZSKeAgoFRmV0Y2gSKQoHb2JqX3JlZhgBIAEoCzIYLnNwYXJrLmNvbm5lY3QuT2JqZWN0UmVmEiwKB21ldGhvZHMYAiADKAsyGy5zcGFyay5jb25uZWN0LkZldGNoLk1ldGhvZBq7AQoGTWV0aG9kEg4KBm1ldGhvZBgBIAEoCRIuCgRhcmdzGAIgAygLMiAuc3BhcmsuY29ubmVjdC5GZXRjaC5NZXRob2QuQXJncxpxCgRBcmdzEjIKBXBhcmFtGAEgASgLMiEuc3BhcmsuY29ubmVjdC5FeHByZXNzaW9uLkxpdGVyYWxIABIoCgVpbnB1dBgCIAEoCzIXLnNwYXJrLmNvbm5lY3QuUmVsYXRpb25IAEILCglhcmdzX3R5cGUikQEKCE1sUGFyYW1zEjMKBnBhcmFtcxgBIAMoCzIjLnNwYXJrLmNvbm5lY3QuTWxQYXJhbXMuUGFyYW1zRW50cnkaUAoLUGFyYW1zRW50cnkSCwoDa2V5GAEgASgJEjAKBXZhbHVlGAIgASgLMiEuc3BhcmsuY29ubmVjdC5FeHByZXNzaW9uLkxpdGVyYWw6AjgBIv8BCgpNbE9wZXJhdG9yEgwKBG5hbWUYASABKAkSCwoDdWlkGAIgASgJEjQKBHR5cGUYAyABKA4yJi5zcGFyay5jb25uZWN0Lk1sT3BlcmF0b3IuT3BlcmF0b3JUeXBlIp8BCgxPcGVyYXRvclR5cGUSHQoZT1BFUkFUT1JfVFlQRV9VTlNQRUNJRklFRBAAEhsKF09QRVJBVE9SX1RZUEVfRVNUSU1BVE9SEAESHQoZT1BFUkFUT1JfVFlQRV9UUkFOU0ZPUk1FUhACEhsKF09QRVJBVE9SX1RZUEVfRVZBTFVBVE9SEAMSFwoTT1BFUkFUT1JfVFlQRV9NT0RFTBAEIhcKCU9iamVjdFJlZhIKCgJpZBgBIAEoCWIGcHJvdG8z", [file_expressions]);
 
 /**
  * @generated from message spark.connect.Relation
@@ -54,12 +53,6 @@ export type Relation = Message<"spark.connect.Relation"> & {
      */
     value: Repartition;
     case: "repartition";
-  } | {
-    /**
-     * @generated from field: spark.connect.MapPartitions map_partitions = 28;
-     */
-    value: MapPartitions;
-    case: "mapPartitions";
   } | {
     /**
      * @generated from field: spark.connect.WithWatermark with_watermark = 33;
@@ -200,11 +193,6 @@ export type Read_DataSource = Message<"spark.connect.Read.DataSource"> & {
    * @generated from field: repeated string paths = 4;
    */
   paths: string[];
-
-  /**
-   * @generated from field: repeated string predicates = 5;
-   */
-  predicates: string[];
 };
 
 /**
@@ -268,11 +256,6 @@ export type Deduplicate = Message<"spark.connect.Deduplicate"> & {
   columnNames: string[];
 
   /**
-   * @generated from field: optional bool all_columns_as_keys = 3;
-   */
-  allColumnsAsKeys?: boolean | undefined;
-
-  /**
    * @generated from field: optional bool within_watermark = 4;
    */
   withinWatermark?: boolean | undefined;
@@ -313,28 +296,6 @@ export const RepartitionSchema: GenMessage<Repartition> = /*@__PURE__*/
   messageDesc(file_relations, 6);
 
 /**
- * @generated from message spark.connect.MapPartitions
- */
-export type MapPartitions = Message<"spark.connect.MapPartitions"> & {
-  /**
-   * @generated from field: spark.connect.Relation input = 1;
-   */
-  input?: Relation | undefined;
-
-  /**
-   * @generated from field: spark.connect.CommonInlineUserDefinedFunction func = 2;
-   */
-  func?: CommonInlineUserDefinedFunction | undefined;
-};
-
-/**
- * Describes the message spark.connect.MapPartitions.
- * Use `create(MapPartitionsSchema)` to create a new message.
- */
-export const MapPartitionsSchema: GenMessage<MapPartitions> = /*@__PURE__*/
-  messageDesc(file_relations, 7);
-
-/**
  * @generated from message spark.connect.WithWatermark
  */
 export type WithWatermark = Message<"spark.connect.WithWatermark"> & {
@@ -359,7 +320,7 @@ export type WithWatermark = Message<"spark.connect.WithWatermark"> & {
  * Use `create(WithWatermarkSchema)` to create a new message.
  */
 export const WithWatermarkSchema: GenMessage<WithWatermark> = /*@__PURE__*/
-  messageDesc(file_relations, 8);
+  messageDesc(file_relations, 7);
 
 /**
  * @generated from message spark.connect.Catalog
@@ -382,7 +343,7 @@ export type Catalog = Message<"spark.connect.Catalog"> & {
  * Use `create(CatalogSchema)` to create a new message.
  */
 export const CatalogSchema: GenMessage<Catalog> = /*@__PURE__*/
-  messageDesc(file_relations, 9);
+  messageDesc(file_relations, 8);
 
 /**
  * @generated from message spark.connect.DropTempView
@@ -399,7 +360,7 @@ export type DropTempView = Message<"spark.connect.DropTempView"> & {
  * Use `create(DropTempViewSchema)` to create a new message.
  */
 export const DropTempViewSchema: GenMessage<DropTempView> = /*@__PURE__*/
-  messageDesc(file_relations, 10);
+  messageDesc(file_relations, 9);
 
 /**
  * @generated from message spark.connect.MlRelation
@@ -428,7 +389,7 @@ export type MlRelation = Message<"spark.connect.MlRelation"> & {
  * Use `create(MlRelationSchema)` to create a new message.
  */
 export const MlRelationSchema: GenMessage<MlRelation> = /*@__PURE__*/
-  messageDesc(file_relations, 11);
+  messageDesc(file_relations, 10);
 
 /**
  * @generated from message spark.connect.MlRelation.Transform
@@ -467,7 +428,7 @@ export type MlRelation_Transform = Message<"spark.connect.MlRelation.Transform">
  * Use `create(MlRelation_TransformSchema)` to create a new message.
  */
 export const MlRelation_TransformSchema: GenMessage<MlRelation_Transform> = /*@__PURE__*/
-  messageDesc(file_relations, 11, 0);
+  messageDesc(file_relations, 10, 0);
 
 /**
  * @generated from message spark.connect.Fetch
@@ -489,7 +450,7 @@ export type Fetch = Message<"spark.connect.Fetch"> & {
  * Use `create(FetchSchema)` to create a new message.
  */
 export const FetchSchema: GenMessage<Fetch> = /*@__PURE__*/
-  messageDesc(file_relations, 12);
+  messageDesc(file_relations, 11);
 
 /**
  * @generated from message spark.connect.Fetch.Method
@@ -511,7 +472,7 @@ export type Fetch_Method = Message<"spark.connect.Fetch.Method"> & {
  * Use `create(Fetch_MethodSchema)` to create a new message.
  */
 export const Fetch_MethodSchema: GenMessage<Fetch_Method> = /*@__PURE__*/
-  messageDesc(file_relations, 12, 0);
+  messageDesc(file_relations, 11, 0);
 
 /**
  * @generated from message spark.connect.Fetch.Method.Args
@@ -540,7 +501,7 @@ export type Fetch_Method_Args = Message<"spark.connect.Fetch.Method.Args"> & {
  * Use `create(Fetch_Method_ArgsSchema)` to create a new message.
  */
 export const Fetch_Method_ArgsSchema: GenMessage<Fetch_Method_Args> = /*@__PURE__*/
-  messageDesc(file_relations, 12, 0, 0);
+  messageDesc(file_relations, 11, 0, 0);
 
 /**
  * @generated from message spark.connect.MlParams
@@ -557,7 +518,7 @@ export type MlParams = Message<"spark.connect.MlParams"> & {
  * Use `create(MlParamsSchema)` to create a new message.
  */
 export const MlParamsSchema: GenMessage<MlParams> = /*@__PURE__*/
-  messageDesc(file_relations, 13);
+  messageDesc(file_relations, 12);
 
 /**
  * @generated from message spark.connect.MlOperator
@@ -584,7 +545,7 @@ export type MlOperator = Message<"spark.connect.MlOperator"> & {
  * Use `create(MlOperatorSchema)` to create a new message.
  */
 export const MlOperatorSchema: GenMessage<MlOperator> = /*@__PURE__*/
-  messageDesc(file_relations, 14);
+  messageDesc(file_relations, 13);
 
 /**
  * @generated from enum spark.connect.MlOperator.OperatorType
@@ -620,7 +581,7 @@ export enum MlOperator_OperatorType {
  * Describes the enum spark.connect.MlOperator.OperatorType.
  */
 export const MlOperator_OperatorTypeSchema: GenEnum<MlOperator_OperatorType> = /*@__PURE__*/
-  enumDesc(file_relations, 14, 0);
+  enumDesc(file_relations, 13, 0);
 
 /**
  * @generated from message spark.connect.ObjectRef
@@ -637,5 +598,5 @@ export type ObjectRef = Message<"spark.connect.ObjectRef"> & {
  * Use `create(ObjectRefSchema)` to create a new message.
  */
 export const ObjectRefSchema: GenMessage<ObjectRef> = /*@__PURE__*/
-  messageDesc(file_relations, 15);
+  messageDesc(file_relations, 14);
 
