@@ -5,13 +5,15 @@ import { sourceFields } from "../session/sources.js";
 import { defineView } from "../session/views.js";
 import type { RowSchema } from "../types/zod.js";
 import type { Cluster, Readable } from "./cluster/cluster.js";
+import { folderColumns } from "./cluster/folders.js";
 import { clusterPath, explainMissing, readablePaths } from "./cluster/paths.js";
-import { explainFormat, readSource } from "./cluster/read-source.js";
+import { explainFormat, readSource, SELF_DESCRIBING } from "./cluster/read-source.js";
 import { guardSecrets } from "./cluster/secrets.js";
 import { jdbcReadOptions, noteJdbcRead } from "./jdbc.js";
 import type * as Types from "./option-types.js";
 import * as shapes from "./options.js";
 import { AVRO_FORMAT, checkName, checkOptions, runOptions, toSparkOptions } from "./options.js";
+import { declaredTypes } from "./text/columns.js";
 
 export type AnyReadOptions = Types.CsvReadOptions &
   Types.ColumnarReadOptions<RowSchema> &
@@ -71,7 +73,11 @@ export async function readFiles(
     } = options;
     const sparkOptions = toSparkOptions(listing, { mergeSchema, wholeText, lineSep, numFeatures }, options.options);
     await guardSecrets(cluster, sparkOptions);
-    return await define(await readSource(cluster, { format: sparkFormat, paths, options: sparkOptions }));
+    const folders =
+      !asIs && SELF_DESCRIBING.includes(sparkFormat)
+        ? folderColumns({ cluster, paths, listing: sparkOptions }, declaredTypes(options))
+        : undefined;
+    return await define(await readSource(cluster, { format: sparkFormat, paths, options: sparkOptions }, folders));
   } catch (error) {
     throw explainMissing(explainFormat(error, sparkFormat), given ?? [], client);
   }

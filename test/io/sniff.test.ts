@@ -2,10 +2,7 @@ import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { decodeLz4Frame } from "../../src/io/client/lz4.js";
-import { decideColumns } from "../../src/io/text/columns.js";
-import { sniffCsv } from "../../src/io/text/csv-layout.js";
-import { CsvScan } from "../../src/io/text/csv-rows.js";
-import { sampleText } from "../../src/io/text/encoding.js";
+import { scanOfFile } from "../../src/io/text/csv-rows.js";
 import { JsonScan } from "../../src/io/text/json-rows.js";
 import { ANY_READING, narrow, Reading } from "../../src/io/text/shapes.js";
 import { typeToSql } from "../../src/types/ddl.js";
@@ -21,11 +18,11 @@ const sourceOf = (content) => ({
 
 async function csv(content, options = {}) {
   const source = sourceOf(content);
-  const scan = new CsvScan(sniffCsv(await sampleText(source, options.encoding), options), "f", options);
+  const scan = await scanOfFile(source, options);
   const rows = [];
   for await (const columns of scan.read(source))
     rows.push(...columns[0].map((_, row) => columns.map((cells) => cells[row])));
-  const columns = decideColumns(scan.columns(), "f", scan.layout.delimiter);
+  const columns = scan.columns();
   return { rows, names: columns.map(({ name }) => name), types: columns.map(({ field }) => field.type.kind) };
 }
 
@@ -38,7 +35,27 @@ async function json(content) {
     .join(", ");
 }
 
+describe("chosen columns", () => {
+  test("are typed as they are in the whole file", async () => {
+    const source = sourceOf("count;price\n1.234;2,5\n");
+    const scan = await scanOfFile(source, { columns: ["count"] });
+    for await (const _ of scan.read(source));
+    expect(scan.columns().map(({ reading }) => reading)).toEqual([Reading.comma]);
+  });
+
+  test("keep their cells when an empty last column is among them", async () => {
+    expect(await csv("a,b,\n1,x,\n", { columns: ["_c2", "a"] })).toMatchObject({
+      names: ["_c2", "a"],
+      rows: [[null, "1"]],
+    });
+  });
+});
+
 describe("the layout of a CSV file", () => {
+  test("a list is not taken for titles above its last line", async () => {
+    await refuses(csv("city\nParis\nLondon\nWashington, DC\n"), "MALFORMED_FILE", /line 4/);
+  });
+
   const clean = {
     names: ["a", "b"],
     rows: [

@@ -43,6 +43,34 @@ describe("tables", () => {
     expect(await rowsOf("saved")).toEqual([{ id: 7 }]);
   });
 
+  test("a new table never clears a folder unasked, or one that its query reads", async () => {
+    const path = join(tempDir(), "data");
+    await spark.range(0, 2, { partitions: 1 }).write.parquet(path);
+    const read = await spark.read.parquet(path);
+    for (const mode of ["error", "append", "ignore"] as const)
+      await refuses(
+        spark.range(5, 6).write.table("placed", { mode, options: { path } }),
+        "FILE_EXISTS",
+        /would delete/,
+      );
+    const overwrite = { mode: "overwrite", options: { PATH: path } } as const;
+    await refuses(read.write.table("placed", overwrite), "UNSAFE_OVERWRITE", /the query reads it/);
+    expect(await read.pull("id")).toEqual([0, 1]);
+    await spark.range(5, 6, { partitions: 1 }).write.table("placed", overwrite);
+    await spark.range(6, 7, { partitions: 1 }).write.table("placed", { mode: "append", options: { path } });
+    expect(await rowsOf("placed")).toEqual([{ id: 5 }, { id: 6 }]);
+  });
+
+  test("an insert cuts no decimal short, and no nested value", async () => {
+    await spark.execute("CREATE TABLE narrow (d DECIMAL(9,2), w DECIMAL(9,0), n ARRAY<STRUCT<x: INT>>) USING parquet");
+    for (const column of ["1.234 AS d", "1.5D AS w", "array(named_struct('x', 1.5D)) AS n"])
+      await refuses(
+        (await spark.sql(`SELECT ${column}`)).write.insertInto("narrow"),
+        "TYPE_MISMATCH",
+        /cut its values/,
+      );
+  });
+
   test("rowsInsert needs no MERGE; the others say that they do", async () => {
     await spark.range(0, 2).write.table("keys");
     const keys = await spark.table("keys");

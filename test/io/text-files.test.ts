@@ -241,6 +241,24 @@ describe("files on the cluster", () => {
     for (const read of Object.values(ROUTES)) expect(await (await read(path)).pull("word")).toEqual(["word", "other"]);
   });
 
+  test("folders keep their leading zeros, and JSON its long integers", async () => {
+    const place = "zip=01067/term=7d/month=01";
+    const [csv, json] = [
+      folderOf({ [`${place}/a.csv`]: "id\n1\n" }),
+      folderOf({ [`${place}/a.json`]: '{"id":1234567890123456789}' }),
+    ];
+    const folders = { zip: "01067", term: "7d", month: 1 };
+    const read = await spark.read.csv(csv);
+    expect(await read.collect()).toEqual([{ id: 1, ...folders }]);
+    expect(await (await spark.read.json(json)).collect()).toEqual([{ id: 1234567890123456789n, ...folders }]);
+    const parquet = join(folderOf({}), "out");
+    await read.write.parquet(parquet, { partitionBy: ["zip", "term", "month"] });
+    expect(await (await spark.read.parquet(parquet)).collect()).toEqual([{ id: 1, ...folders }]);
+    const schema = z.object({ zip: z.int(), month: z.string() });
+    expect(await (await spark.read.parquet(parquet, { schema })).collect()).toEqual([{ zip: 1067, month: "1" }]);
+    await refuses(spark.read.json(folderOf({ "k=1/a.json": '{"a":1}{"a":2}' })), "MALFORMED_FILE", /the column "k"/);
+  });
+
   test("a file of 500 columns", async () => {
     const row = (cell) => Array.from({ length: 500 }, (_, column) => cell(column)).join();
     const wide = await spark.read.csv(

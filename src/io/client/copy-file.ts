@@ -16,11 +16,9 @@ import type { Batch } from "../../upload/source.js";
 import { upload } from "../../upload/upload.js";
 import type { CopyFileOptions } from "../option-types.js";
 import { CSV_READ, checkOptions, LOCAL_FILE, TEXT_READ, UPLOAD } from "../options.js";
-import { decideColumns } from "../text/columns.js";
 import { convertSql } from "../text/convert.js";
-import { sniffCsv } from "../text/csv-layout.js";
-import { CsvScan } from "../text/csv-rows.js";
-import { type ByteSource, sampleText } from "../text/encoding.js";
+import { scanOfFile } from "../text/csv-rows.js";
+import type { ByteSource } from "../text/encoding.js";
 import { JsonScan, selectJson } from "../text/json-rows.js";
 import { type LocalFile, localPath, openLocalFile } from "./local-file.js";
 
@@ -57,18 +55,14 @@ const uploading = (options: Options, what: string) => ({
 });
 
 async function copyCsv(session: Session, file: LocalFile, options: Options): Promise<Plan> {
-  const layout = sniffCsv(
-    await sampleText(file, options.encoding),
-    options.format === "tsv" ? { delimiter: "\t", ...options } : options,
-  );
-  const scan = new CsvScan(layout, file.name, options);
-  const fields = scan.profiles.map((_, at) => textField(`c${at}`));
+  const scan = await scanOfFile(file, options);
+  const fields = scan.chosen.map((_, at) => textField(`c${at}`));
   async function* batches(): AsyncGenerator<Batch> {
     for await (const cells of scan.read(file))
       yield { columns: Object.fromEntries(cells.map((column, at) => [`c${at}`, column])) };
   }
   return copyText(session, batches(), fields, file.name, options, () => {
-    const columns = decideColumns(scan.columns(), file.name, layout.delimiter);
+    const columns = scan.columns();
     const select = columns.map(
       (column, at) => `${convertSql(`c${at}`, column, scan.nulls)} AS ${quoteName(column.name)}`,
     );

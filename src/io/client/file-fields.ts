@@ -1,9 +1,6 @@
 import type { Field } from "../../types/spark-type.js";
 import type { CsvReadOptions } from "../option-types.js";
-import { decideColumns } from "../text/columns.js";
-import { sniffCsv } from "../text/csv-layout.js";
-import { CsvScan } from "../text/csv-rows.js";
-import { sampleText } from "../text/encoding.js";
+import { scanOfFile } from "../text/csv-rows.js";
 import { JsonScan } from "../text/json-rows.js";
 import type { LocalFile } from "./local-file.js";
 
@@ -29,9 +26,9 @@ export async function fieldsOfFile(file: LocalFile, options: CsvReadOptions): Pr
       return scan.columns().map(({ parsed, text }) => text?.field ?? parsed);
     }
     default: {
-      const scan = new CsvScan(sniffCsv(await sampleText(file, options.encoding), options), file.name, options);
+      const scan = await scanOfFile(file, options);
       for await (const _ of scan.read(file));
-      return decideColumns(scan.columns(), file.name, scan.layout.delimiter).map(({ field }) => field);
+      return scan.columns().map(({ field }) => field);
     }
   }
 }

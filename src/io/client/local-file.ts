@@ -5,9 +5,10 @@ import { join, resolve } from "node:path";
 import { pipeline, type Readable, promises as streams } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { createGunzip } from "node:zlib";
+import { bytesOf } from "../../arrow/format.js";
 import { SparkverbError, showValue } from "../../errors.js";
 import type { LocalFormat } from "../option-types.js";
-import { asBuffer, type ByteSource } from "../text/encoding.js";
+import type { ByteSource } from "../text/encoding.js";
 
 export interface LocalFile extends ByteSource {
   readonly format: LocalFormat;
@@ -35,8 +36,17 @@ export function formatByExtension(path: string): LocalFormat | undefined {
 }
 
 export function localPath(path: string | URL, call: string): string {
-  if (path instanceof URL ? path.protocol === "file:" : typeof path === "string" && path.startsWith("file:"))
-    return fileURLToPath(path);
+  if (path instanceof URL ? path.protocol === "file:" : typeof path === "string" && path.startsWith("file:")) {
+    try {
+      return fileURLToPath(path);
+    } catch (cause) {
+      throw new SparkverbError(
+        "INVALID_ARGUMENT",
+        `${call} cannot use ${showValue(String(path))}: ${(cause as Error).message}.`,
+        { cause },
+      );
+    }
+  }
   if (typeof path === "string" && path !== "" && !/^\w{2,}:\/\/|\0/.test(path)) return resolve(path);
   throw new SparkverbError(
     "INVALID_ARGUMENT",
@@ -87,7 +97,7 @@ export function refuseOtherFormats(name: string, head: string): void {
 }
 
 async function start(chunks: AsyncIterable<Uint8Array>): Promise<string> {
-  for await (const chunk of chunks) return asBuffer(chunk).toString("latin1", 0, 256);
+  for await (const chunk of chunks) return bytesOf(chunk).toString("latin1", 0, 256);
   return "";
 }
 

@@ -1,5 +1,6 @@
 import type { SchemaElement, SchemaTree } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
+import { decimalText } from "../../arrow/decimal.js";
 import { SparkverbError, showValue } from "../../errors.js";
 import { parseType, typeToSql } from "../../types/ddl.js";
 import { setOwn } from "../../types/js-value.js";
@@ -141,7 +142,7 @@ function leaf(annotated: SchemaElement, bare: SchemaElement, path: string): Type
     const { precision = 38, scale = 0 } = logical?.type === "DECIMAL" ? logical : annotated;
     return [
       precision > 38 ? { kind: "string" } : { kind: "decimal", precision, scale },
-      (value) => decimalText(value, scale),
+      (value) => decimalText(unscaledOf(value), scale),
     ];
   }
   if (annotation === "DATE") return [{ kind: "date" }];
@@ -166,13 +167,9 @@ function leaf(annotated: SchemaElement, bare: SchemaElement, path: string): Type
   return INTEGERS[width] ?? [{ kind: PHYSICAL[type] ?? "binary" } as SparkType];
 }
 
-function decimalText(value: number | bigint | Uint8Array, scale: number): string {
-  const unscaled =
-    typeof value === "object"
-      ? BigInt.asIntN(value.length * 8, BigInt(`0x0${Buffer.from(value).toString("hex")}`))
-      : BigInt(value);
-  const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, "0");
-  return (unscaled < 0n ? "-" : "") + (scale > 0 ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits);
+function unscaledOf(value: number | bigint | Uint8Array): bigint {
+  if (typeof value !== "object") return BigInt(value);
+  return BigInt.asIntN(value.length * 8, BigInt(`0x0${Buffer.from(value).toString("hex")}`));
 }
 
 function clockText(ticks: number, perMilli: number): string {

@@ -1,6 +1,6 @@
 import { quoteName } from "../../sql/quote.js";
 import { toSparkOptions } from "../options.js";
-import { decideColumns } from "../text/columns.js";
+import { declaredTypes } from "../text/columns.js";
 import { convertSql } from "../text/convert.js";
 import { type CsvLayout, sampleRecords, sniffCsv } from "../text/csv-layout.js";
 import { type CsvOptions, CsvScan } from "../text/csv-rows.js";
@@ -8,6 +8,7 @@ import { isWide } from "../text/encoding.js";
 import { checkCsv, headerIsFirst, recheck } from "./check-csv.js";
 import { type DataSource, type Readable, withView } from "./cluster.js";
 import { cellName, cellsSql, kindSql, quoteChecks, RAW } from "./csv-sql.js";
+import { folderColumns } from "./folders.js";
 import { linesOf, sampleFiles, type TextFiles } from "./lines.js";
 import { allowEncoding, surveyLines } from "./survey.js";
 
@@ -41,10 +42,10 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
   if (survey.found.opens && survey.found.unpaired) await recheck(cut, survey.found.unpaired);
   await allowEncoding(cluster, survey.encoding);
 
-  const source = (strict: boolean, header: boolean): DataSource => ({
+  const source = (strict: boolean, header: boolean, folders: readonly string[] = []): DataSource => ({
     format: "csv",
     paths,
-    schema: [...cells.map((_, index) => cellName(index)), ...(strict ? [] : [RAW])]
+    schema: [...cells.map((_, index) => cellName(index)), ...(strict ? [] : [RAW]), ...folders]
       .map((cell) => `${cell} STRING`)
       .join(", "),
     options: toSparkOptions(files.listing, dialectOptions(layout), {
@@ -55,12 +56,13 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
       columnNameOfCorruptRecord: RAW,
     }),
   });
-  const [{ hasSkippedRows }, fields] = await withView(cluster, source(false, false), (view) =>
-    Promise.all([checkCsv(cut, view), cluster.client.schema(`SELECT * FROM ${view}`, cluster.run)]),
+  const [{ hasSkippedRows }, folders] = await withView(cluster, source(false, false), (view) =>
+    Promise.all([checkCsv(cut, view), folderColumns(files, declaredTypes(options))]),
   );
 
-  const columns = decideColumns(scan.columns(), name, layout.delimiter);
-  const fromFolders = fields.slice(cells.length + 1).filter((field) => !layout.names.includes(field.name));
+  const columns = scan.columns();
+  const fromFolders = folders.filter((field) => !layout.names.includes(field.name));
+  const textFolders = fromFolders.filter(({ type }) => type.kind === "string").map((field) => quoteName(field.name));
   const select = [
     ...columns.map(
       (column, at) => `${convertSql(cells[at] as string, column, scan.nulls)} AS ${quoteName(column.name)}`,
@@ -76,7 +78,7 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
   return {
     fields: [...columns.map(({ field }) => field), ...fromFolders],
     create: (target, now) =>
-      withView(now, source(!hasSkippedRows, header), (view) =>
+      withView(now, source(!hasSkippedRows, header, textFolders), (view) =>
         now.client.createView(target, `SELECT ${select} FROM ${view}${filter}`, now.run),
       ),
   };

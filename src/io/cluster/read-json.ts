@@ -1,7 +1,9 @@
+import { SparkverbError, showValue } from "../../errors.js";
 import { quoteName, quoteString } from "../../sql/quote.js";
 import { fieldsToDdl } from "../../types/ddl.js";
 import type { Field, SparkType } from "../../types/spark-type.js";
 import { toSparkOptions } from "../options.js";
+import { declaredTypes } from "../text/columns.js";
 import { NO_NULL_MARKERS, readingsSql } from "../text/convert.js";
 import { type ByteSource, isWide } from "../text/encoding.js";
 import { jsonSplitter } from "../text/json-records.js";
@@ -9,6 +11,7 @@ import { type JsonOptions, JsonScan, selectJson } from "../text/json-rows.js";
 import { ANY_READING, Reading } from "../text/shapes.js";
 import { type DataSource, dataSource, inputFiles, queryRows, type Readable, withView } from "./cluster.js";
 import { RAW } from "./csv-sql.js";
+import { folderColumns, withFolderText } from "./folders.js";
 import { clusterFile, linesOf, sampleFiles, type TextFiles } from "./lines.js";
 import { allowEncoding, LINE_TEXT, matches, surveyLines } from "./survey.js";
 
@@ -40,9 +43,16 @@ export async function readJson(files: TextFiles, options: JsonOptions): Promise<
   const splitter = jsonSplitter(sample.name);
   const records = scan.take(splitter.write(sample.text), sample.name);
   if (sample.complete) splitter.end();
+  const folders = await folderColumns(files, declaredTypes(options));
 
   const throughClient = async (suspect?: string | null): Promise<ByteSource[]> => {
     if (suspect) for await (const _ of new JsonScan(sample.name, options).read(clusterFile(cluster, suspect)));
+    if (folders[0]) {
+      throw new SparkverbError(
+        "MALFORMED_FILE",
+        `Spark cannot read ${sample.name} and the files beside it as they are, so their folders cannot give the column ${showValue(folders[0].name)}. Pass { recursiveFileLookup: true } to read them without it.`,
+      );
+    }
     return (await inputFiles(cluster, dataSource(linesOf(files)))).sort().map((uri) => clusterFile(cluster, uri));
   };
 
@@ -82,7 +92,7 @@ export async function readJson(files: TextFiles, options: JsonOptions): Promise<
     return throughClient(wrong?.uri);
   }
 
-  const found = inFileOrder(inferred, scan.fields());
+  const found = inFileOrder(withFolderText(inferred, folders), scan.fields());
   const open = found.filter(({ name, type }) => type.kind === "string" && scan.readings(name) & ~Reading.filled);
   if (open.length > 0) {
     const readings = open.map(
@@ -124,5 +134,6 @@ function typeInFileOrder(type: SparkType, seen: SparkType): SparkType {
     return { kind: "struct", fields: inFileOrder(type.fields, seen.fields) };
   if (type.kind === "array" && seen.kind === "array")
     return { kind: "array", element: typeInFileOrder(type.element, seen.element) };
+  if (type.kind === "bigint" && seen.kind === "bigint") return seen;
   return type.kind === "decimal" && type.scale === 0 ? { ...type, precision: 38 } : type;
 }

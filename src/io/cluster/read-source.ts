@@ -1,19 +1,28 @@
 import { fieldMetadata, toFields } from "../../connect/data-type.js";
 import { SparkverbError } from "../../errors.js";
 import { fieldsToJson } from "../../types/json-schema.js";
+import type { Field } from "../../types/spark-type.js";
 import { AVRO_FORMAT } from "../options.js";
 import { type Cluster, type DataSource, dataSource, type Readable } from "./cluster.js";
+import { withFolderText } from "./folders.js";
 
 /** Formats for which Spark opens files to learn the columns, and takes them as given when it is told. */
-const SELF_DESCRIBING = ["parquet", "orc", AVRO_FORMAT];
+export const SELF_DESCRIBING = ["parquet", "orc", AVRO_FORMAT];
 
 /** Any source that Spark reads by itself. */
-export async function readSource(cluster: Cluster, source: DataSource): Promise<Readable> {
-  const type = await cluster.client.dataType(dataSource(source), cluster.run);
-  const fields = toFields(type);
+export async function readSource(cluster: Cluster, source: DataSource, folders?: Promise<Field[]>): Promise<Readable> {
+  const [type, fromFolders = []] = await Promise.all([
+    cluster.client.dataType(dataSource(source), cluster.run),
+    folders,
+  ]);
+  const inferred = toFields(type);
+  const fields = withFolderText(inferred, fromFolders);
+  const isRetyped = fields.some((field, at) => field !== inferred[at]);
   const isPlain = fieldMetadata(type).every((metadata) => Object.keys(metadata).length === 0);
   const known =
-    isPlain && SELF_DESCRIBING.includes(source.format) ? { ...source, schema: fieldsToJson(fields) } : source;
+    (isPlain || isRetyped) && SELF_DESCRIBING.includes(source.format)
+      ? { ...source, schema: fieldsToJson(fields) }
+      : source;
   return { fields, create: (name, { client, run }) => client.createView(name, dataSource(known), run) };
 }
 

@@ -61,7 +61,9 @@ export function findHeader(records: readonly CsvRecord[], nulls: ReadonlySet<str
     const hasNames = above.some((cell) => cell?.trim() && !nulls.has(cell) && !isTyped([cell], nulls));
     const afterGap = at > 0 && (records[at] as CsvRecord).line > (records[at - 1] as CsvRecord).line + 1;
     const isTitle = (cells: Cells): boolean => {
-      if (filled(cells) === 1 && cells[0]?.trim()) return cells.length === 1 || hasNames || afterGap || width > 2;
+      // With no row as wide below it, this may be the last of a list of names, one of which has a comma.
+      if (cells.length === 1) return afterGap || below.some((other) => other.length === width);
+      if (filled(cells) === 1 && cells[0]?.trim()) return hasNames || afterGap || width > 2;
       if (cells.length !== width) return hasNames || afterGap;
       const isDetail = afterGap && cells.some((cell) => cell?.endsWith(":") || isTyped([cell], nulls));
       return hasNames && (filled(cells) <= width / 2 || isDetail);

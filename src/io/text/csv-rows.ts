@@ -1,11 +1,20 @@
 import { showValue } from "../../errors.js";
 import type { RowSchema } from "../../types/zod.js";
-import type { CsvReadOptions } from "../option-types.js";
-import { declaredTypes, misfit, misfits, type Profile, requireColumns, startingReadings } from "./columns.js";
+import type { CsvReadOptions, LocalFormat } from "../option-types.js";
+import {
+  decideColumns,
+  declaredTypes,
+  misfit,
+  misfits,
+  type Profile,
+  requireColumns,
+  startingReadings,
+  type TextColumn,
+} from "./columns.js";
 import { csvNullMarkers, type NullMarkers } from "./convert.js";
-import type { CsvLayout } from "./csv-layout.js";
+import { type CsvLayout, sniffCsv } from "./csv-layout.js";
 import { CsvParser, type CsvRecord, isBlank } from "./csv-records.js";
-import { type ByteSource, decodeText, malformed } from "./encoding.js";
+import { type ByteSource, decodeText, malformed, sampleText } from "./encoding.js";
 import { narrow, Reading } from "./shapes.js";
 
 export type CsvOptions = CsvReadOptions & { schema?: RowSchema | undefined; columns?: readonly string[] | undefined };
@@ -15,7 +24,10 @@ export type CsvProfile = Profile & { readings: number; readonly index: number };
 
 /** Checks a file's records against its layout, and profiles its columns on the way. */
 export class CsvScan {
+  /** Of every column, chosen or not: the others may be what shows that 1.234 is a thousand and more. */
   readonly profiles: CsvProfile[];
+  /** The places of the columns to be read. */
+  readonly chosen: readonly number[];
   readonly nulls: NullMarkers;
 
   constructor(
@@ -27,18 +39,19 @@ export class CsvScan {
     const declared = declaredTypes(options);
     requireColumns([...Object.keys(options.types ?? {}), ...(options.columns ?? [])], names, file);
     this.nulls = csvNullMarkers(options.nulls, layout.quotesAll);
-    this.profiles = (options.columns ?? names).map((name, place) => ({
+    this.profiles = names.map((name, index) => ({
       name,
-      index: options.columns ? names.indexOf(name) : place,
+      index,
       readings: startingReadings(options),
-      declared: declared.get(name),
+      declared: options.columns?.includes(name) === false ? undefined : declared.get(name),
     }));
+    this.chosen = options.columns?.map((name) => names.indexOf(name)) ?? [...names.keys()];
   }
 
-  /** The cells of the data rows among these records, a column at a time. */
+  /** The cells of the data rows among these records, a chosen column at a time. */
   take(records: readonly CsvRecord[]): (string | null)[][] {
     const rows = records.filter((record) => this.#isData(record));
-    return this.profiles.map((profile) => {
+    const columns = this.profiles.map((profile) => {
       const cells = rows.map((row) => row.cells[profile.index] as string | null);
       let previous: string | null | undefined;
       for (const [at, cell] of cells.entries()) {
@@ -48,7 +61,11 @@ export class CsvScan {
         if (misfits(profile.readings, profile.declared))
           throw misfit(this.file, (rows[at] as CsvRecord).line, profile, cell);
       }
-      const { lineEnd } = this.layout;
+      return cells;
+    });
+    const { lineEnd } = this.layout;
+    return this.chosen.map((index) => {
+      const cells = columns[index] as (string | null)[];
       return lineEnd === "\n" ? cells : cells.map((cell) => cell?.replaceAll(lineEnd, "\n") ?? null);
     });
   }
@@ -59,12 +76,12 @@ export class CsvScan {
     yield this.take(parser.end());
   }
 
-  /** The profiles, less that of the empty column that a delimiter at the end of each line makes. */
-  columns(): CsvProfile[] {
-    const { trailingDelimiter, names } = this.layout;
-    return this.profiles.filter(
-      ({ index, readings }) => !(trailingDelimiter && index === names.length - 1 && readings & Reading.absent),
-    );
+  /** The chosen columns with their types, or all but the empty one that a delimiter at the end of each line makes. */
+  columns(): TextColumn[] {
+    const { trailingDelimiter, delimiter } = this.layout;
+    const all = decideColumns(this.profiles, this.file, delimiter);
+    if (this.options.columns) return this.chosen.map((index) => all[index] as TextColumn);
+    return trailingDelimiter && (all.at(-1) as TextColumn).readings & Reading.absent ? all.slice(0, -1) : all;
   }
 
   #isData({ cells, line, raw }: CsvRecord): boolean {
@@ -74,6 +91,15 @@ export class CsvScan {
     if (cells.length === names.length) return true;
     throw malformed(this.file, line, wrongWidth(raw, names.length, delimiter, cells.length));
   }
+}
+
+/** A scan of one file, laid out as its start shows. */
+export async function scanOfFile(
+  file: ByteSource,
+  options: CsvOptions & { format?: LocalFormat | undefined },
+): Promise<CsvScan> {
+  const delimiter = options.delimiter ?? (options.format === "tsv" ? "\t" : undefined);
+  return new CsvScan(sniffCsv(await sampleText(file, options.encoding), { ...options, delimiter }), file.name, options);
 }
 
 export function wrongWidth(raw: string, columns: number, delimiter: string, cells?: number): string {

@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
+import { bytesOf } from "../../arrow/format.js";
 import { SparkverbError } from "../../errors.js";
 
 /** A file's bytes, gunzipped, wherever it lies. Each call of `bytes` starts from the top. */
@@ -11,8 +12,6 @@ export interface ByteSource {
 /** One character of two to four bytes in UTF-8, as a pattern over Latin-1 text that Java and JS read alike. */
 export const UTF8_SEQUENCE = String.raw`[\xC2-\xDF][\x80-\xBF]|[\xE0-\xEF][\x80-\xBF]{2}|[\xF0-\xF4][\x80-\xBF]{3}`;
 export const WINDOWS_1252 = "windows-1252";
-
-export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
 export function malformed(file: string, line: number, problem: string): SparkverbError {
   return new SparkverbError("MALFORMED_FILE", `${file}, line ${line}: ${problem}`);
@@ -40,7 +39,7 @@ export const isWide = (encoding: string | undefined): boolean => /^(utf-?(16|32)
 /** The encoding of unmarked bytes that are not all ASCII, or why there is no telling. */
 export function guessEncoding(bytes: Uint8Array): "UTF-8" | typeof WINDOWS_1252 | "mixed" | "foreign" {
   if (isUtf8(bytes)) return "UTF-8";
-  const text = asBuffer(bytes).toString("latin1");
+  const text = bytesOf(bytes).toString("latin1");
   const count = (pattern: RegExp, within: string): number => within.match(pattern)?.join("").length ?? 0;
   const high = count(/[\x80-\xFF]+/g, text);
   if (count(new RegExp(UTF8_SEQUENCE, "g"), text) >= high * 0.6) return "mixed";

@@ -3,7 +3,7 @@ import type { Plan } from "../../plan/plan.js";
 import type { Session } from "../../session/session.js";
 import { quoteName } from "../../sql/quote.js";
 import type { Field } from "../../types/spark-type.js";
-import { clusterPath, escapeGlob, filesUnder } from "../cluster/paths.js";
+import { clusterPath } from "../cluster/paths.js";
 import type { CsvWriteOptions, FileWriteOptions } from "../option-types.js";
 import {
   AVRO_FORMAT,
@@ -18,7 +18,7 @@ import {
 } from "../options.js";
 import { requireColumns } from "../text/columns.js";
 import { runWrite, withSql } from "./operation.js";
-import { refuseIfRead, refuseOwnFolders } from "./overwrite.js";
+import { guardFolder } from "./overwrite.js";
 import { csvCellSql, defuseFormula } from "./text-columns.js";
 
 type Options = FileWriteOptions & CsvWriteOptions;
@@ -36,17 +36,14 @@ export async function writeFiles(
   checkOptions(options, format === "csv" ? { ...FILE_WRITE, ...CSV_WRITE } : FILE_WRITE, call);
   requireColumns(asList(options.partitionBy), namesOf(plan.fields), `${call}: the table`);
   const { client } = session;
-  const location = given ?? Object.entries(toSparkOptions(options.options)).find(isPath)?.[1];
+  const location = given ?? pathOption(options.options);
   const path =
     location === undefined && call === "write.format()" ? undefined : clusterPath(client, location as string, call);
   const { compression, maxRecordsPerFile, mode, partitionBy } = options;
   // A lone null would make a blank line, which readers skip.
   const nullValue = options.nullValue ?? (plan.fields.length - asList(partitionBy).length === 1 ? "NA" : "");
   await withSql(session, plan, options, async (sql, cluster) => {
-    if (mode === "overwrite" && path !== undefined) {
-      if (client.isLocal) refuseOwnFolders(path);
-      await refuseIfRead(session, plan, cluster, path, (await filesUnder(cluster, escapeGlob(path))) ?? []);
-    }
+    if (mode === "overwrite" && path !== undefined) await guardFolder(session, plan, cluster, path);
     await runWrite(cluster, {
       sql: format === "csv" ? asCsvCells(sql, await client.schema(sql, cluster.run), options) : sql,
       target: path ?? format,
@@ -78,6 +75,10 @@ export function asCsvCells(
 }
 
 const isPath = ([name]: [string, string]): boolean => name.toLowerCase() === "path";
+
+/** The place that Spark's own options name. */
+export const pathOption = (options: Options["options"]): string | undefined =>
+  Object.entries(toSparkOptions(options)).find(isPath)?.[1];
 
 const withoutPath = (options: Record<string, string>): Record<string, string> =>
   Object.fromEntries(Object.entries(options).filter((entry) => !isPath(entry)));

@@ -8,7 +8,7 @@ import { inputsOf, viewOf, walk } from "../../plan/walk.js";
 import type { Session } from "../../session/session.js";
 import { definitionOf } from "../../session/views.js";
 import { type Cluster, inputFiles } from "../cluster/cluster.js";
-import { showUri } from "../cluster/paths.js";
+import { escapeGlob, filesUnder, showUri } from "../cluster/paths.js";
 
 export function unsafeOverwrite(target: string, cause?: unknown): SparkverbError {
   const remedy = "Nothing was changed. Write somewhere else, or checkpoint() the table first.";
@@ -36,6 +36,12 @@ export function viewsRead(session: Session, root: Plan): View[] {
     );
   };
   return walk(root, inputs).flatMap((plan) => viewOf(plan) ?? []);
+}
+
+/** Refuses to clear a folder that the plan reads, or that holds the user's own files. */
+export async function guardFolder(session: Session, plan: Plan, cluster: Cluster, path: string): Promise<void> {
+  if (cluster.client.isLocal) refuseOwnFolders(path);
+  await refuseIfRead(session, plan, cluster, path, (await filesUnder(cluster, escapeGlob(path))) ?? []);
 }
 
 /** Refuses to go on if the plan reads any of these files. */

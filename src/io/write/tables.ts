@@ -9,11 +9,13 @@ import { typeToSql } from "../../types/ddl.js";
 import type { Field, SparkType } from "../../types/spark-type.js";
 import { isMissingTable, tableSql } from "../catalog.js";
 import { type Cluster, inputFiles } from "../cluster/cluster.js";
+import { clusterPath, escapeGlob, filesUnder } from "../cluster/paths.js";
 import type { TableWriteOptions } from "../option-types.js";
 import { asList, checkOptions, INSERT, runOptions, TABLE_WRITE, toSparkOptions } from "../options.js";
 import { requireColumns } from "../text/columns.js";
+import { pathOption } from "./files.js";
 import { explainWrite, runWrite, withSql } from "./operation.js";
-import { refuseIfRead } from "./overwrite.js";
+import { guardFolder, refuseIfRead } from "./overwrite.js";
 
 export async function saveTable(session: Session, plan: Plan, name: string, options: TableWriteOptions): Promise<void> {
   const call = "write.table()";
@@ -26,8 +28,10 @@ export async function saveTable(session: Session, plan: Plan, name: string, opti
   );
   const table = tableSql(name, call);
   const cluster = { client: session.client, run: runOptions(options) };
+  const location = pathOption(options.options);
+  const path = location === undefined ? undefined : clusterPath(session.client, location, call);
   const existing =
-    mode === "append" || mode === "overwrite"
+    mode === "append" || mode === "overwrite" || path !== undefined
       ? await fieldsOfTable(cluster, table).catch((error) =>
           isMissingTable(error) ? undefined : Promise.reject(error),
         )
@@ -35,7 +39,11 @@ export async function saveTable(session: Session, plan: Plan, name: string, opti
   // An insert follows the table's own format and partitioning, which Spark would otherwise want repeated.
   if (existing && mode === "append" && !(format || partitionBy || bucketBy || options.options))
     return insertInto(session, plan, name, cluster.run);
+  // In any mode, Spark clears the folder of a new table. Delta minds its own.
+  const needsEmptyFolder = path !== undefined && !existing && mode !== "overwrite" && format?.toLowerCase() !== "delta";
   await withSql(session, plan, options, async (sql) => {
+    if (needsEmptyFolder) await refuseFullFolder(cluster, path, table);
+    if (path !== undefined && mode === "overwrite") await guardFolder(session, plan, cluster, path);
     if (existing && mode === "overwrite") await guardTable(session, plan, cluster, table);
     if (existing && mode === "append") checkFit(await cluster.client.schema(sql, cluster.run), existing, table);
     await runWrite(cluster, {
@@ -43,12 +51,20 @@ export async function saveTable(session: Session, plan: Plan, name: string, opti
       target: `the table ${table}`,
       table,
       format,
-      mode,
+      mode: needsEmptyFolder ? "error" : mode,
       partitionBy,
       bucketBy,
-      options: toSparkOptions(options.options),
+      options: toSparkOptions(options.options, { path }),
     });
   });
+}
+
+async function refuseFullFolder(cluster: Cluster, path: string, table: string): Promise<void> {
+  if (!(await filesUnder(cluster, escapeGlob(path)))?.length) return;
+  throw new SparkverbError(
+    "FILE_EXISTS",
+    `Cannot make the table ${table} at ${path}: Spark would delete the files there. Make a table of them first, with spark.execute("CREATE TABLE … LOCATION …"), or pass { mode: "overwrite" }.`,
+  );
 }
 
 export async function insertInto(
@@ -88,17 +104,26 @@ async function guardTable(session: Session, plan: Plan, cluster: Cluster, table:
   );
 }
 
+const named = (fields: readonly Field[], name: string): Field | undefined =>
+  fields.find((field) => field.name.toLowerCase() === name.toLowerCase());
+
 /** Spark would cut 1.5 to 1, or a timestamp to its day, without a word. */
 function isCut(given: SparkType, stored: SparkType): boolean {
-  const hasFraction =
-    given.kind === "double" || given.kind === "float" || (given.kind === "decimal" && given.scale > 0);
-  return (hasFraction && stored.kind.endsWith("int")) || (given.kind.startsWith("timestamp") && stored.kind === "date");
+  if (given.kind === "array" && stored.kind === "array") return isCut(given.element, stored.element);
+  if (given.kind === "map" && stored.kind === "map")
+    return isCut(given.key, stored.key) || isCut(given.value, stored.value);
+  if (given.kind === "struct" && stored.kind === "struct")
+    return given.fields.some(({ name, type }) => isCut(type, named(stored.fields, name)?.type ?? type));
+  const scale = stored.kind === "decimal" ? stored.scale : stored.kind.endsWith("int") ? 0 : Infinity;
+  if (given.kind === "decimal") return given.scale > scale;
+  if (given.kind === "double" || given.kind === "float") return scale === 0;
+  return given.kind.startsWith("timestamp") && stored.kind === "date";
 }
 
 /** Checks, by name, that a table has a column for each one given. */
 export function checkFit(given: readonly Field[], stored: readonly Field[], table: string): void {
   for (const { name, type } of given) {
-    const column = stored.find((field) => field.name.toLowerCase() === name.toLowerCase());
+    const column = named(stored, name);
     if (!column) requireColumns([name], namesOf(stored), `The table ${table}`);
     else if (isCut(type, column.type)) {
       const types = `is ${typeToSql(type)}, but the table ${table} holds ${typeToSql(column.type)}`;
