@@ -81,6 +81,11 @@ export async function archiveOf(root: Package): Promise<Blob> {
       contents.push(bytes);
     }
   }
-  for (const [place, folder] of layOut(root)) await add(place, folder, []);
+  for (const [place, folder] of layOut(root)) {
+    await add(place, folder, []).catch((cause: Error) => {
+      if (cause instanceof SparkverbError) throw cause;
+      throw new SparkverbError("FILE_NOT_FOUND", `packages: cannot read ${root.name}: ${cause.message}.`, { cause });
+    });
+  }
   return blobOf(Buffer.concat([Buffer.from(`${JSON.stringify(index)}\n`), ...contents]), "package");
 }

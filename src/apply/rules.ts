@@ -1,4 +1,6 @@
+import { types } from "node:util";
 import type { core } from "zod";
+import { SparkverbError } from "../errors.js";
 import { definitionOf, unwrap } from "../types/zod.js";
 import type { Rule, Test } from "./job.js";
 
@@ -52,6 +54,11 @@ function testOf(check: Check): Test[] {
       if (check.pattern) return [{ kind: "pattern", pattern: check.pattern, format: check.format }];
       return check.format === "url" ? [{ kind: "url" }] : [];
     case "custom":
+      if (types.isAsyncFunction(check.fn)) {
+        const message =
+          "The schema has an async refine(), but rows are checked synchronously. Check inside the function.";
+        throw new SparkverbError("INVALID_ARGUMENT", message);
+      }
       return check.fn ? [{ kind: "refine", passes: check.fn }] : [];
     default:
       return [];

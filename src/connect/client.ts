@@ -26,6 +26,7 @@ import {
 } from "./proto/service_pb.js";
 import { RemoteSession } from "./remote-session.js";
 import { Runner } from "./runner.js";
+import { withoutSecrets } from "./secrets.js";
 import { Settings } from "./settings.js";
 
 /** One Arrow IPC stream: a schema and a batch of rows. */
@@ -210,6 +211,11 @@ export class SparkClient {
   /** Keeps a password out of the server's errors from now on. Drivers quote their URL when they fail. */
   hide(secret: string): void {
     this.#session.secrets.add(secret);
+  }
+
+  /** Text from the server, without what `hide` was given. */
+  masked(text: string): string {
+    return withoutSecrets(text, this.#session.secrets);
   }
 
   /** For the last calls before `close()`: they are not worth a long wait for a server that has gone. */

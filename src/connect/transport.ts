@@ -47,7 +47,8 @@ export class Transport {
     const metadata = new Metadata();
     for (const [name, value] of this.#headers) metadata.set(name, value);
     if (token !== undefined) metadata.set("authorization", `Bearer ${token}`);
-    return new Line(client, metadata, token);
+    // What follows the scheme in a header of the user's own is as secret as a token.
+    return new Line(client, metadata, token ?? this.#headers.get("authorization")?.replace(/^\S+ +/, ""));
   }
 }
 

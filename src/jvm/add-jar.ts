@@ -25,7 +25,9 @@ export async function addJar(client: SparkClient, location: string | URL, option
     throw new SparkverbError("FILE_NOT_FOUND", `There is no file ${path}. addJar reads a jar on the client's disk.`);
   }
   if (found.size > MAX_BYTES) throw new SparkverbError("LIMIT_EXCEEDED", `${path} is over 2 GB.`);
-  const bytes = await readFile(path);
+  const bytes = await readFile(path).catch((cause: Error) => {
+    throw new SparkverbError("FILE_NOT_FOUND", `Cannot read ${path}: ${cause.message}.`, { cause });
+  });
   // Spark would take any file, and then fail every later task of the session.
   if (!bytes.subarray(-END_BYTES).includes(END_MARK)) {
     throw new SparkverbError("MALFORMED_FILE", `${path} is not a jar, or was cut short. Build or download it again.`);

@@ -1,6 +1,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import type { SparkClient } from "../connect/client.js";
-import type { RunOptions } from "../connect/options.js";
+import { checkRunOptions, type RunOptions } from "../connect/options.js";
+import { Scope, within } from "../connect/scope.js";
 import { SparkverbError } from "../errors.js";
 import type { Session } from "../session/session.js";
 
@@ -88,13 +89,20 @@ export class Bridge {
     await sendJar(this.client, `sparkverb-${jar.name}`, jar.bytes);
   }
 
-  /** Runs a request on the driver. Its id lets the bridge run it once, even when it is sent again. */
-  async call(request: Request, options: RunOptions = {}, bytes?: Uint8Array): Promise<unknown> {
+  /** Other calls may wait for the same upload, so a signal or a timeout ends only this one's wait. */
+  async #ready(options: RunOptions): Promise<void> {
+    checkRunOptions(options);
     this.#installed ??= this.#install().catch((error) => {
       this.#installed = undefined;
       throw error;
     });
-    await this.#installed;
+    const scope = new Scope(options);
+    await within(this.#installed, scope.signal).finally(() => scope.end());
+  }
+
+  /** Runs a request on the driver. Its id lets the bridge run it once, even when it is sent again. */
+  async call(request: Request, options: RunOptions = {}, bytes?: Uint8Array): Promise<unknown> {
+    await this.#ready(options);
     const sent = {
       id: randomUUID(),
       request: JSON.stringify({ ...request, release: this.unused.splice(0) }),
@@ -112,7 +120,8 @@ export class Bridge {
         : error;
     }
     if (!reply.error) return reply.value;
-    const { message, stack, errorClass, sqlState } = reply.error;
+    const { errorClass, sqlState } = reply.error;
+    const [message, stack] = [this.client.masked(reply.error.message), this.client.masked(reply.error.stack)];
     const facts = { errorClass: errorClass ?? undefined, sqlState: sqlState ?? undefined, details: async () => stack };
     const headline = message.replace(/^[\w.$]+: (?=\[[A-Z_])|;\n['!]?[A-Z+:][\s\S]*/g, "").slice(0, 2000);
     throw new SparkverbError(request.args ? "JVM_ERROR" : "SPARK_ERROR", headline, facts);

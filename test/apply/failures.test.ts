@@ -147,3 +147,8 @@ test("bad arguments are refused at the call", () => {
     /differ only in case/,
   );
 });
+
+test("an async refine is refused, as its promise would pass any value", () => {
+  const schema = z.object({ id: z.int().refine(async (id) => id > 5) });
+  expect(() => rows(1).mapRows((row) => row, { schema })).toThrow(/async refine/);
+});

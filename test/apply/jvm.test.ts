@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import type { JvmObject } from "sparkverb";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { testSpark } from "../support/spark.js";
 import { buildGreeterJar } from "./support/greeter-jar.js";
@@ -111,4 +111,22 @@ test("addJar uploads a jar of many chunks; objects and steps from before it stil
 test("numPartitions counts empty partitions too", async () => {
   const table = spark.range(0, 2, { partitions: 5 });
   expect([await table.numPartitions(), await table.repartition(3).numPartitions()]).toEqual([5, 3]);
+});
+
+test("a password is masked in the bridge's errors", async () => {
+  spark.session.client.hide("p@ss.word");
+  const error = await jvm.invokeStatic("java.lang.Integer", "parseInt", "p@ss.word").catch((thrown) => thrown);
+  expect(error.message).toContain('For input string: "***"');
+  expect(error.stack + (await error.details())).not.toContain("ss.word");
+});
+
+test("a timeout ends the wait for the bridge's jar", async () => {
+  const fresh = await testSpark();
+  let giveUp = () => {};
+  const stalled = new Promise<void>((_, reject) => {
+    giveUp = () => reject(new Error("given up"));
+  });
+  vi.spyOn(fresh.session.client, "addArtifact").mockReturnValue(stalled);
+  onTestFinished(giveUp);
+  await expect(fresh.range(0, 1).numPartitions({ timeout: 50 })).rejects.toMatchObject({ code: "TIMEOUT" });
 });

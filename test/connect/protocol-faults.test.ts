@@ -1,3 +1,4 @@
+import { status } from "@grpc/grpc-js";
 import { expect, test, vi } from "vitest";
 import type { SparkClient } from "../../src/connect/client.js";
 import { failureOf, openClient } from "./support/clients.js";
@@ -175,4 +176,10 @@ test("every request says who is calling", async () => {
   await openClient(`${server.url}/;user_id=ada;user_agent=my%20app;session_id=${sessionId}`);
   const header = { sessionId, userContext: { userId: "ada" }, clientType: expect.stringMatching(/^my app node\//) };
   expect([...server.requests("config"), ...server.requests("analyzePlan")]).toMatchObject([header, header]);
+});
+
+test("a gateway's refusal does not show the authorization header", async () => {
+  const server = await fakeSpark({ analyzePlan: fail({ code: status.UNAUTHENTICATED, details: "bad key c2VjcmV0" }) });
+  const error = await failureOf(openClient(server.url, { headers: { Authorization: "Basic c2VjcmV0" } }));
+  expect([error.code, error.message]).toEqual(["AUTHENTICATION_FAILED", expect.stringContaining("(bad key ***)")]);
 });

@@ -152,3 +152,14 @@ test("downloads go through the proxy", async () => {
   expectInstalled();
   expect([...tunnels]).toEqual([host]);
 });
+
+test("a PIP_CERT that cannot be read is named, not the cache", async () => {
+  vi.stubEnv("PIP_CERT", join(cache, "absent.pem"));
+  await expect(install(index.release)).rejects.toThrow(/^PIP_CERT names a file that cannot be read.*absent\.pem/);
+});
+
+test("a password with a bare % reaches the index as it is", async () => {
+  vi.stubEnv("PIP_INDEX_URL", index.url.replace("//", "//me:100%sure@"));
+  await install(index.release);
+  expect(index.downloads.map((request) => request.headers.authorization)).toEqual([`Basic ${btoa("me:100%sure")}`]);
+});

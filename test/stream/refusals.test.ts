@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { lazyTable, rowNumber } from "../../src/index.js";
 import { intervalText, milliseconds } from "../../src/stream/duration.js";
 import { tempDir, testSpark } from "../support/spark.js";
-import { Click, click, failureOf, inbox, SMALL_STATE } from "./support/streams.js";
+import { Click, click, failureOf, finish, inbox, ONCE, SMALL_STATE } from "./support/streams.js";
 
 const spark = await testSpark(SMALL_STATE);
 const { path } = inbox([click("a", 1)]);
@@ -107,4 +107,19 @@ test("durations", () => {
   for (const wrong of ["1 month", "10", "", "-1 second", "1 second'", "0.5 milliseconds", 0, 1.5, Infinity, null]) {
     expect(() => milliseconds("f", "x", wrong)).toThrow(/x must be text such as "10 minutes"/);
   }
+});
+
+test("a checkpoint among Spark's own options is refused, not overridden", async () => {
+  const options = { checkpointLocation: tempDir() };
+  await expect(clicks.writeStream.parquet(tempDir(), { ...ONCE, options })).rejects.toThrow(/the option checkpoint/);
+});
+
+test("a used folder is refused when the checkpoint comes from the session's setting", async () => {
+  const [setting, root, path] = ["spark.sql.streaming.checkpointLocation", tempDir(), tempDir()];
+  await spark.config.set(setting, root);
+  onTestFinished(() => spark.config.unset(setting));
+  const start = (name?: string) => clicks.writeStream.format("json", { ...ONCE, path, name });
+  await finish(start("resumed"));
+  await finish(start("resumed"));
+  await expect(start()).rejects.toMatchObject({ code: "FILE_EXISTS" });
 });

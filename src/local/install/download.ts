@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { createReadStream, createWriteStream, readFileSync, statSync } from "node:fs";
+import { unescape as percentDecode } from "node:querystring";
 import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Agent, type Dispatcher, EnvHttpProxyAgent, fetch, type Response } from "undici";
@@ -49,14 +50,23 @@ function indexPage(project: string): { page: URL; authorization: string | undefi
     throw new SparkverbError("INSTALL_FAILED", `PIP_INDEX_URL is not an http(s) URL such as ${DEFAULT_INDEX}.`);
   }
   const page = new URL(address);
-  const credentials = page.username && `${decodeURIComponent(page.username)}:${decodeURIComponent(page.password)}`;
+  const credentials = page.username && percentDecode(`${page.username}:${page.password}`);
   page.username = page.password = "";
   return { page, authorization: credentials ? `Basic ${Buffer.from(credentials).toString("base64")}` : undefined };
 }
 
+function readAuthority(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (cause) {
+    const message = `PIP_CERT names a file that cannot be read: ${(cause as Error).message}. Mend it, or unset it.`;
+    throw new SparkverbError("INSTALL_FAILED", message, { cause });
+  }
+}
+
 function createDispatcher(): Dispatcher {
   const { env } = process;
-  const tls = env.PIP_CERT ? { ca: readFileSync(env.PIP_CERT) } : {};
+  const tls = env.PIP_CERT ? { ca: readAuthority(env.PIP_CERT) } : {};
   const options = { headersTimeout: SILENCE_MS, bodyTimeout: SILENCE_MS, connect: tls, requestTls: tls };
   const proxied = env.https_proxy || env.HTTPS_PROXY || env.http_proxy || env.HTTP_PROXY;
   return proxied ? new EnvHttpProxyAgent(options) : new Agent(options);

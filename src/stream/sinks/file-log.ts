@@ -1,6 +1,16 @@
+import { randomUUID } from "node:crypto";
 import { SparkverbError } from "../../errors.js";
 import type { Cluster } from "../../io/cluster/cluster.js";
 import { escapeGlob, filesUnder } from "../../io/cluster/paths.js";
+
+/** Where Spark puts the checkpoint of a query that has none, if the session has a folder for them. */
+export async function defaultCheckpoint(
+  { client, run }: Cluster,
+  name: string | undefined,
+): Promise<string | undefined> {
+  const parent = await client.config.get("spark.sql.streaming.checkpointLocation", run);
+  return parent && `${parent.replace(/\/+$/, "")}/${name ?? randomUUID()}`;
+}
 
 /**
  * A file sink lists its files by batch number in `_spark_metadata`, and readers see only those. So a query that starts

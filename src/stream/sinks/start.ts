@@ -94,6 +94,10 @@ export async function startQuery(
   const { session, plan, caller } = outflow;
   const { client } = session;
   const { outputMode = "append", name: queryName = "", appendsOnly = false, tags } = given;
+  // A sink's own default would override it, and the check for a used folder would not see it.
+  if (Object.keys(given.options ?? {}).some((name) => name.toLowerCase() === "checkpointlocation")) {
+    throw new SparkverbError("INVALID_ARGUMENT", `${caller}(): give checkpointLocation as the option checkpoint.`);
+  }
   const trigger = triggerOf(caller, given.trigger);
   const isContinuous = trigger.case === "continuousCheckpointInterval";
   checkPlan(plan, `${caller}()`, { mode: outputMode, appendsOnly, isContinuous });

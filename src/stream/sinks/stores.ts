@@ -22,7 +22,7 @@ import type {
 } from "../option-types.js";
 import { FILE_SINK, FORMAT_SINK, KAFKA_SINK, MEMORY_SINK, TABLE_SINK } from "../options.js";
 import type { StreamQuery } from "../query.js";
-import { refuseUsedFolder } from "./file-log.js";
+import { defaultCheckpoint, refuseUsedFolder } from "./file-log.js";
 import { type Outflow, startQuery } from "./start.js";
 
 const FILE_FORMATS = ["parquet", "orc", "json", "csv", "text", "avro"];
@@ -82,8 +82,10 @@ export async function toFormat(
   checkOptions(given, FORMAT_SINK, call);
   const path = given.path && clusterPath(outflow.session.client, given.path, call);
   return await startQuery(outflow, given, async (cluster, _, checkpoint) => {
-    if (path && checkpoint && FILE_FORMATS.includes(format.toLowerCase()))
-      await refuseUsedFolder(cluster, path, checkpoint, path);
+    if (path && FILE_FORMATS.includes(format.toLowerCase())) {
+      const resumesFrom = checkpoint ?? (await defaultCheckpoint(cluster, given.name));
+      if (resumesFrom) await refuseUsedFolder(cluster, path, resumesFrom, path);
+    }
     return { target: { format, ...(path && { sinkDestination: { case: "path", value: path } }) } };
   });
 }
@@ -119,7 +121,8 @@ export async function toTable(outflow: Outflow, name: string, given: TableSinkOp
       sinkDestination: { case: "tableName", value: table },
     } as const;
     if (!folder || !FILE_FORMATS.includes(provider?.toLowerCase() ?? "")) return { target };
-    if (checkpoint) await refuseUsedFolder(cluster, folder, checkpoint, `the table ${table}`);
+    const resumesFrom = checkpoint ?? (await defaultCheckpoint(cluster, given.name));
+    if (resumesFrom) await refuseUsedFolder(cluster, folder, resumesFrom, `the table ${table}`);
     const [columns, stored] = await Promise.all([
       cluster.client.schema(sql, cluster.run),
       fieldsOfTable(cluster, table),
