@@ -124,6 +124,7 @@ export class Catalog {
   async dropView(name: string, options: RunOptions = {}): Promise<void> {
     if (typeof name !== "string" || name === "") throw invalid("dropView", "expected a name", name);
     await this.#session.client.dropView(name, checkOptions("dropView", options, RUN_OPTION_NAMES));
+    this.#session.pinned.delete(`view ${name.toLowerCase()}`);
   }
 
   /** Makes Spark list a table's files again, after something else has changed them. */
