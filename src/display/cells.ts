@@ -6,7 +6,7 @@ import { printable, shortened } from "./text.js";
 const MAX_LENGTH = 1000;
 const UNKNOWN: SparkType = { kind: "unknown" };
 
-export const DEFAULT_DIGITS = 6;
+const DEFAULT_DIGITS = 6;
 
 /** Rounds to `digits` significant digits, but never in the whole part. A bare point says that a fraction was cut. */
 function numberText(value: number, digits: number): string {

@@ -1,9 +1,9 @@
 import { createDecoder } from "../arrow/decode.js";
 import type { RunOptions } from "../connect/options.js";
 import { SparkverbError } from "../errors.js";
-import { isKnown } from "../expr/functions/parts.js";
 import { limitNode } from "../plan/nodes.js";
 import type { Plan } from "../plan/plan.js";
+import { knownFields } from "../session/known-fields.js";
 import type { Session } from "../session/session.js";
 import type { Field, Row, SparkType } from "../types/spark-type.js";
 
@@ -27,22 +27,20 @@ function exact(type: SparkType): SparkType {
 export const exactFields = (fields: readonly Field[]): Field[] =>
   fields.map((field) => ({ ...field, type: exact(field.type) }));
 
-/** The plan's columns, with the server's word on the types that only it knows. */
-export async function knownFields(session: Session, plan: Plan, options: RunOptions): Promise<readonly Field[]> {
+/** The columns of a table that is to be shown or plotted. */
+export async function shownFields(session: Session, plan: Plan, options: RunOptions): Promise<readonly Field[]> {
   if (plan.streaming) {
     throw new SparkverbError(
       "UNSUPPORTED_ON_STREAM",
       "A stream cannot be shown or plotted. Start it with writeStream.console(), or with writeStream.memory() and look at that table.",
     );
   }
-  if (plan.fields.every(({ type }) => isKnown(type))) return plan.fields;
-  const actual = await session.run(plan, options, (sql) => session.client.schema(sql, options));
-  return plan.fields.map((field, index) => ({ ...field, type: actual[index]?.type ?? field.type }));
+  return await knownFields(session, plan, options);
 }
 
 /** One row more than is shown tells whether there are more, at less cost than a count. */
 export async function preview(session: Session, plan: Plan, count: number, options: RunOptions): Promise<Preview> {
-  const fields = exactFields(await knownFields(session, plan, options));
+  const fields = exactFields(await shownFields(session, plan, options));
   const [decoder, rows] = [createDecoder(fields), [] as Row[]];
   for await (const { data } of session.batches(limitNode(plan, count + 1), options)) decoder.rows(data, rows);
   return { plan, fields, rows: rows.slice(0, count), hasMore: rows.length > count };

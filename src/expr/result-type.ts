@@ -35,14 +35,29 @@ export const isInteger = (type: SparkType): boolean => INTEGERS.includes(type.ki
 export const isJsBigInt = (type: SparkType): boolean => "asBigInt" in type && type.asBigInt === true;
 export const isWhole = (type: SparkType): boolean => isInteger(type) || (type.kind === "decimal" && type.scale === 0);
 
-/** Refuses a mix such as text and numbers, which Spark would convert without a word. */
+/** The types inside a nested one, by their place in it. */
+function partsOf(type: SparkType): [string, SparkType][] {
+  if (type.kind === "array") return [["element", type.element]];
+  if (type.kind === "map")
+    return [
+      ["key", type.key],
+      ["value", type.value],
+    ];
+  return type.kind === "struct" ? type.fields.map((field) => [field.name, field.type]) : [];
+}
+
+/** Refuses a mix such as text and numbers, at any depth, which Spark would convert without a word. */
 export function requireAlike(types: readonly SparkType[], what: string): void {
   const families = [...new Set(types.map(familyOf))].filter((family) => family !== undefined);
-  if (families.length < 2) return;
-  throw new SparkverbError(
-    "TYPE_MISMATCH",
-    `${what} must be of one type, but got ${families.join(" and ")}. Convert one with cast().`,
-  );
+  if (families.length > 1) {
+    throw new SparkverbError(
+      "TYPE_MISMATCH",
+      `${what} must be of one type, but got ${families.join(" and ")}. Convert one with cast().`,
+    );
+  }
+  const parts = new Map<string, SparkType[]>();
+  for (const [place, part] of types.flatMap(partsOf)) parts.get(place)?.push(part) ?? parts.set(place, [part]);
+  for (const each of parts.values()) if (each.length > 1) requireAlike(each, what);
 }
 
 function widen(a: SparkType, b: SparkType): SparkType {

@@ -1,8 +1,9 @@
 import { SparkverbError } from "../errors.js";
 import { checkOptions, invalid, wholeNumber } from "./arguments.js";
-import { call, cases, isNotNull, isNull, over, RUNNING } from "./build.js";
+import { aggregate, call, cases, cast, isNotNull, isNull, over, RUNNING } from "./build.js";
 import { asPeers, literal } from "./literal.js";
 import { type ExprNode, type Frame, mapArgs } from "./node.js";
+import { familyOf } from "./result-type.js";
 
 /**
  * A moving frame in the arranged order, as `[from, to]`: negative is before the row, 0 the row itself, and
@@ -20,12 +21,17 @@ export function running(label: string, fn: ExprNode): ExprNode {
   return over(fn, { label, arranged: "required", frame: RUNNING });
 }
 
+const FINEST: readonly string[] = ["double", "timestamp_ntz"];
+
 export function shifted(name: "lag" | "lead", subject: unknown, offset: number, fallback: unknown): ExprNode {
   const values = asPeers(
     fallback === undefined ? [subject] : [subject, fallback],
     `The column and fallback of ${name}()`,
   );
-  const [node, rest] = values as [ExprNode, ExprNode?];
+  const [own, rest] = values as [ExprNode, ExprNode?];
+  // Spark would cut the fallback down to the column's type: 0.5 to 0, or a time to its day.
+  const isFiner = rest && FINEST.includes(rest.type.kind) && familyOf(own.type) && own.type.kind !== rest.type.kind;
+  const node = isFiner ? cast(own, rest.type) : own;
   const distance = literal(wholeNumber(name, "offset", offset));
   const args = rest ? [node, distance, rest] : offset === 1 ? [node] : [node, distance];
   return over(call(name, args, node.type, { role: "window" }), { label: name, arranged: "required" });
@@ -62,9 +68,11 @@ function readFrame(options: OverOptions): Frame {
 export function framed(node: ExprNode, options: OverOptions): ExprNode {
   const frame = readFrame(options);
   const place = (part: ExprNode): ExprNode => {
-    if (part.kind === "call" && part.role === "aggregate")
-      return over(part, { label: "over", arranged: "required", frame });
-    return part.kind === "window" ? part : mapArgs(part, place);
+    if (part.kind === "window") return part;
+    if (part.kind !== "call" || part.role !== "aggregate") return mapArgs(part, place);
+    // Spark's median takes no frame.
+    const fn = part.name === "median" ? aggregate("percentile", [...part.args, literal(0.5)], part.type) : part;
+    return over(fn, { label: "over", arranged: "required", frame });
   };
   const result = place(node);
   if (result !== node) return result;

@@ -23,7 +23,7 @@ import type { Plan } from "./plan.js";
 const columnOf = (plan: Plan, name: string): ExprNode =>
   column(allFields(plan).find((field) => field.name === name) as Field);
 
-export const sortNodes = (plan: Plan): SortNode[] =>
+const sortNodes = (plan: Plan): SortNode[] =>
   plan.order.map(({ name, descending }) => ({ node: columnOf(plan, name), descending }));
 
 /** A range frame measures one number, so dates and times become numbers. */

@@ -78,6 +78,12 @@ export function summary(input: Plan, computed: Computed, verb: string, subtotals
         `${node.kind === "window" ? node.label : node.name}() has a value for each row. Aggregate it, or use mutate().`,
       );
     }
+    if (node.kind === "subquery" && node.traits & Trait.aggregate) {
+      throw new SparkverbError(
+        "INVALID_EXPRESSION",
+        `${verb}(): Spark cannot look an aggregate up in a table, as ${JSON.stringify(name)} does. Call isIn() in a mutate() afterwards.`,
+      );
+    }
     if (node.kind === "column" && !inRaw && !input.groups.includes(node.name)) {
       refuse(
         `the column ${JSON.stringify(node.name)} has a value for each row. Aggregate it, as with sum() or first(), or add it to groupBy().`,

@@ -50,7 +50,19 @@ export async function tablePlan(
   return sourceNode({ table, exact }, { fields });
 }
 
-const FIRST_WORD = /^(?:\s|--[^\n]*\n|\/\*[\s\S]*?\*\/)*(\w+|\()/;
+/** The first word or sign after any comments. Spark's block comments nest. */
+function firstWord(sql: string): string {
+  const [outside, inside] = [/\/\*|--[^\n]*|\w+|\S/g, /\/\*|\*\//g];
+  for (let at = 0, depth = 0; ; ) {
+    const tokens = depth > 0 ? inside : outside;
+    tokens.lastIndex = at;
+    const token = tokens.exec(sql)?.[0] ?? "";
+    at = tokens.lastIndex;
+    if (token === "/*" || token === "*/") depth += token === "/*" ? 1 : -1;
+    else if (!token.startsWith("--")) return token.toLowerCase();
+  }
+}
+
 const QUERY_WORDS = ["select", "with", "values", "from", "table", "("];
 const LISTING_WORDS = ["show", "describe", "desc", "explain"];
 
@@ -62,7 +74,7 @@ export async function sqlPlan(
   if (typeof given !== "string") throw invalid("sql", "expected the text of a query", given);
   let sql = given.trim();
   while (sql.endsWith(";")) sql = sql.slice(0, -1).trimEnd();
-  const word = FIRST_WORD.exec(sql)?.[1]?.toLowerCase() ?? "";
+  const word = firstWord(sql);
   const isListing = LISTING_WORDS.includes(word);
   if (!isListing && !QUERY_WORDS.includes(word)) {
     throw new SparkverbError(

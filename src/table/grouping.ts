@@ -57,13 +57,11 @@ export class TableGrouping<R, G extends string> extends TableVerbs<R, G> {
     return this.step("tally", (plan) => ungroup(count(plan, [options], "tally")));
   }
 
-  /** Like `count`, but adds the count to every row. */
-  addCount<const S extends readonly Selection<R>[]>(
-    ...columns: S
-  ): Derived<Merge<R, CountColumn<G | Selected<R, S>, never>>, G>;
+  /** Like `count`, but adds the count to every row: as `n`, or `nn` if there is an `n` already. */
+  addCount<const S extends readonly Selection<R>[]>(...columns: S): Derived<Merge<R, CountColumn<keyof R, never>>, G>;
   addCount<const S extends readonly Selection<R>[], Name extends string = never>(
     ...columns: [...S, Counting<R, Name>]
-  ): Derived<Merge<R, CountColumn<G | Selected<R, S>, Name>>, G>;
+  ): Derived<Merge<R, CountColumn<keyof R, Name>>, G>;
   addCount(...args: readonly unknown[]): unknown {
     return this.step("addCount", (plan) => addCount(plan, args));
   }

@@ -5,6 +5,7 @@ import { findField } from "../expr/columns.js";
 import { type ColumnName, everything, type Selected, type Selection, selectFields } from "../expr/selectors.js";
 import { project } from "../plan/project.js";
 import { collectArrow, collectColumns, collectRows, rowBatches } from "../session/collect.js";
+import { knownFields } from "../session/known-fields.js";
 import type { Row } from "../types/spark-type.js";
 import { splitOptions } from "../verbs/options.js";
 import {
@@ -85,8 +86,10 @@ export class TableResults<R, G extends string> extends TablePartitions<R, G> {
   describe<const S extends readonly Selection<R>[]>(...columns: [...S, RunOptions]): Promise<Described<R, S>>;
   async describe(...args: readonly unknown[]): Promise<Description[]> {
     const [selection, options] = splitOptions<RunOptions>(args);
-    const fields = selectFields(planOf(this).fields, selection.length > 0 ? selection : everything(), "describe");
-    const [row] = await collectRows(sessionOf(this), describePlan(planOf(this), fields), checked("describe", options));
+    const [session, plan, run] = [sessionOf(this), planOf(this), checked("describe", options)];
+    const known = await knownFields(session, plan, run);
+    const fields = selectFields(known, selection.length > 0 ? selection : everything(), "describe");
+    const [row] = await collectRows(session, describePlan(plan, fields), run);
     return readDescriptions(row as Row, fields);
   }
 

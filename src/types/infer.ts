@@ -1,6 +1,6 @@
 import { SparkverbError, showValue } from "../errors.js";
 import { MAX_DEPTH } from "./ddl.js";
-import { isBytes, isDate, isList, isMap, isRecord } from "./js-value.js";
+import { isBytes, isDate, isList, isMap, isPlainObject, isRecord } from "./js-value.js";
 import type { Field, SparkType } from "./spark-type.js";
 
 const MAX_MEMBERS = 10_000;
@@ -50,8 +50,7 @@ export class TypeGuess {
     } else if (isRecord(value)) {
       const names = Object.keys(value);
       // An instance with no properties keeps its data where it cannot be read.
-      if (names.length === 0 && Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype))
-        this.#refuseKind(value, row);
+      if (names.length === 0 && !isPlainObject(value)) this.#refuseKind(value, row);
       this.#join("object", value, row);
       for (const name of names) this.#part(name, row).add(value[name], row);
     } else if (isDate(value)) this.#join("Date", value, row);

@@ -21,8 +21,8 @@ import { fieldOf, filterNode, markNode } from "../plan/nodes.js";
 import type { Plan } from "../plan/plan.js";
 import { extend, project, unordered } from "../plan/project.js";
 import { compute } from "../plan/stage.js";
-import { joinedNames } from "./join.js";
-import { type KeyPair, keyPairs } from "./join-keys.js";
+import { joinedGroups, joinedNames } from "./join.js";
+import { keyPairs } from "./join-keys.js";
 import { bindRows } from "./set-operations.js";
 
 export interface AsOfOptions<On = unknown, By = unknown, Suffix = readonly [string, string]> {
@@ -59,9 +59,8 @@ export function asOfJoin(left: Plan, right: Plan, options: AsOfOptions): Plan {
     suffix,
   } = checkOptions(VERB, options, ["on", "by", "direction", "tolerance", "suffix"]);
   const descending = oneOf(VERB, "direction", direction, ["backward", "forward"]) === "forward";
-  if (on === undefined || keyPairs(left, right, on, VERB).length !== 1)
-    throw invalid(VERB, 'on must be one name, or { left: "right" }', on);
-  const [near] = keyPairs(left, right, on, VERB) as [KeyPair];
+  const [near, extra] = on === undefined ? [] : keyPairs(left, right, on, VERB);
+  if (!near || extra) throw invalid(VERB, 'on must be one name, or { left: "right" }', on);
   const keys = by === undefined ? [] : keyPairs(left, right, by, VERB);
   const [leftNames, rightNames] = joinedNames(left, right, keys, suffix, VERB);
   const freshName = helperNames(left, namesOf(right.fields));
@@ -116,11 +115,10 @@ export function asOfJoin(left: Plan, right: Plan, options: AsOfOptions): Plan {
   const computed = new Map<string, ExprNode>();
   for (const [field, name] of leftNames) computed.set(name, column(field));
   for (const [field, name] of rightNames) computed.set(name, member(column(found), field));
-  const groups = left.groups.map((key) => [...leftNames].find(([field]) => field.name === key)?.[1] as string);
   return project(
     checked,
     [...computed].map(([name, node]) => fieldOf(name, node)),
     computed,
-    groups,
+    joinedGroups(left, leftNames),
   );
 }

@@ -2,9 +2,11 @@ import { checkOptions, operand } from "../expr/arguments.js";
 import { aggregate, column, countRows, firstPresent } from "../expr/build.js";
 import { findField } from "../expr/columns.js";
 import { wrap } from "../expr/expression.js";
+import { fractional } from "../expr/functions/arithmetic.js";
 import { literal } from "../expr/literal.js";
-import type { ExprNode } from "../expr/node.js";
-import { commonType } from "../expr/result-type.js";
+import { BIGINT, type ExprNode } from "../expr/node.js";
+import { isInteger } from "../expr/result-type.js";
+import { namesOf } from "../plan/names.js";
 import { markNode } from "../plan/nodes.js";
 import type { Plan, Subtotals } from "../plan/plan.js";
 import { summary } from "../plan/summary.js";
@@ -14,7 +16,7 @@ import { withColumns } from "./mutate.js";
 import { splitOptions } from "./options.js";
 
 export interface CountOptions<Weight = string, Name = string> {
-  /** The new column's name. The default is `n`, or `nn` if a key is named `n`. */
+  /** The new column's name. The default is `n`, or `nn` if the result already has an `n`. */
   name?: Name;
   /** A column to add up, in place of counting rows. */
   weight?: Weight;
@@ -22,11 +24,18 @@ export interface CountOptions<Weight = string, Name = string> {
   sort?: boolean;
 }
 
-export type CountName<Keys, Name extends string = "n"> = string extends Keys
+export type CountName<Taken, Name extends string = "n"> = string extends Taken
   ? Name
-  : Name extends Keys
-    ? CountName<Keys, `${Name}n`>
+  : Name extends Lowercase<Taken & string>
+    ? CountName<Taken, `${Name}n`>
     : Name;
+
+/** The sum of a column, which arrives as a number even if the column is read as bigints. */
+function totalWeight(plan: Plan, name: string, verb: string): ExprNode {
+  const weights = operand(verb, wrap(column(findField(plan.fields, name, verb))), "number");
+  const type = isInteger(weights.type) ? BIGINT : fractional(weights.type);
+  return firstPresent([aggregate("sum", [weights], type), literal(0)]);
+}
 
 function counted(
   plan: Plan,
@@ -37,13 +46,10 @@ function counted(
   const [selection, options] = splitOptions<CountOptions>(args);
   const { weight, sort } = checkOptions(verb, options, ["name", "weight", "sort"]);
   const grouped = groupBy(plan, [...plan.groups, ...selection], verb);
+  const taken = (verb === "addCount" ? namesOf(plan.fields) : grouped.groups).map((each) => each.toLowerCase());
   let name = options.name ?? "n";
-  while (options.name === undefined && grouped.groups.some((key) => key.toLowerCase() === name)) name += "n";
-  const weights =
-    weight === undefined ? undefined : operand(verb, wrap(column(findField(plan.fields, weight, verb))), "number");
-  const total = weights
-    ? firstPresent([aggregate("sum", [weights], commonType([weights.type, countRows().type])), literal(0)])
-    : countRows();
+  while (options.name === undefined && taken.includes(name)) name += "n";
+  const total = weight === undefined ? countRows() : totalWeight(plan, weight, verb);
   const result = markNode(add(grouped, new Map([[name, total]])), { groups: plan.groups });
   return sort ? sortedBy(result, [{ name, descending: true }]) : result;
 }

@@ -54,6 +54,10 @@ export function joinedNames(
   return names;
 }
 
+/** The left table's groups, under the names that the join gives them. */
+export const joinedGroups = (left: Plan, leftNames: ReadonlyMap<Field, string>): string[] =>
+  left.groups.map((key) => [...leftNames].find(([field]) => field.name === key)?.[1] as string);
+
 function leftValue(type: JoinType, field: Field, pairs: readonly KeyPair[]): ExprNode {
   const pair = pairs.find((each) => each.left === field);
   if (!pair || (type !== "right" && type !== "full")) return column(field, "left");
@@ -73,6 +77,5 @@ export function join(type: JoinType, left: Plan, right: Plan, options: JoinSetti
   const computed = new Map<string, ExprNode>();
   for (const [field, name] of leftNames) computed.set(name, leftValue(type, field, pairs));
   for (const [field, name] of rightNames) computed.set(name, column(field, "right"));
-  const groups = left.groups.map((key) => [...leftNames].find(([field]) => field.name === key)?.[1] as string);
-  return markNode(joinNode(type, left, right, on, computed), { groups });
+  return markNode(joinNode(type, left, right, on, computed), { groups: joinedGroups(left, leftNames) });
 }

@@ -4,7 +4,7 @@ import { aggregate, cases, column, operator, raise } from "../expr/build.js";
 import { findField } from "../expr/columns.js";
 import { wrap } from "../expr/expression.js";
 import { asNode, asPeers, literal } from "../expr/literal.js";
-import { BIGINT, type ExprNode } from "../expr/node.js";
+import { BIGINT, type ExprNode, mapArgs } from "../expr/node.js";
 import { type Selected, selectFields } from "../expr/selectors.js";
 import type { ValueOf } from "../expr/typing.js";
 import { checkNames, namesOf } from "../plan/names.js";
@@ -62,6 +62,17 @@ const VERB = "pivotWider";
 const labelOf = (name: unknown): string =>
   name instanceof Date ? name.toISOString().replace("T00:00:00.000Z", "") : String(name);
 
+/** A row of another cell reaches `valuesFn` as a null, which `n()`, `nDistinct()` or `replaceNull()` would count. */
+function withinCell(node: ExprNode, isHere: ExprNode, here: ExprNode): ExprNode {
+  const inner = node === here ? node : mapArgs(node, (arg) => withinCell(arg, isHere, here));
+  if (inner.kind !== "call" || inner.role !== "aggregate") return inner;
+  const [first] = inner.args;
+  if (first?.kind === "raw" && first.fragments[0] === "*") return aggregate("count_if", [isHere], BIGINT);
+  // The argument of these two is a clause, not a value.
+  if (first === here || /^percentile_(cont|disc)$/.test(inner.name)) return inner;
+  return mapArgs(inner, (arg, index) => (index === 0 ? cases([[isHere, arg]]) : arg));
+}
+
 export function pivotWider(plan: Plan, options: PivotWiderOptions & { names?: readonly unknown[] | undefined }): Plan {
   const { names, idCols, fill, namesPrefix = "", valuesFn } = checkOptions(VERB, options, PIVOT_WIDER_OPTIONS);
   if (!Array.isArray(names)) throw invalid(VERB, "names must be a list", names);
@@ -84,7 +95,7 @@ export function pivotWider(plan: Plan, options: PivotWiderOptions & { names?: re
     const rows = aggregate("count_if", [isHere], BIGINT);
     const here = cases([[isHere, value]]);
     const combined = valuesFn
-      ? asNode(valuesFn(wrap(here)))
+      ? withinCell(asNode(valuesFn(wrap(here))), isHere, here)
       : aggregate("first", [here], value.type, { ignoreNulls: true });
     const [result, absent] = asPeers([wrap(combined), fill ?? null], `${VERB}(): the values and fill`) as [
       ExprNode,

@@ -34,7 +34,7 @@ export const rowCount = (plan: Plan): Plan => totals(plan, [["n", countRows()]],
 
 export function describePlan(plan: Plan, fields: readonly Field[]): Plan {
   const entries = fields.flatMap((field, index) => {
-    const family = familyOf(field.type);
+    const family = field.type.kind === "decimal" ? "number" : familyOf(field.type);
     const of = (name: string, type = field.type): [string, ExprNode] => [
       `${name}_${index}`,
       aggregate(name, [column(field)], type),

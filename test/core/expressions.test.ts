@@ -206,6 +206,34 @@ describe.concurrent("expressions", () => {
     expect(await first(substituting.range(0, 1).transmute(() => values))).toEqual(values);
   });
 
+  test("a median moves with its frame, and lag keeps the fraction of its fallback", async () => {
+    const moving = spark
+      .range(1, 4)
+      .arrange("id")
+      .transmute((c) => ({
+        median: c.id.median().over({ rows: [-1, 0] }),
+        before: c.id.lag(1, 0.5),
+      }));
+    expect(await moving.collectColumns()).toEqual({ median: [1, 1.5, 2.5], before: [0.5, 1, 2] });
+  });
+
+  test("text and numbers do not meet inside arrays or structs either", () => {
+    const holding = (value) => one.transmute(() => ({ value }));
+    expect(() => holding(["1"]).unionAll(holding([2]))).toThrow(/one type, but got text and number/);
+    expect(() => coalesce({ a: [1] }, { a: ["2"] })).toThrow(/one type, but got number and text/);
+  });
+
+  test("summarise refuses to look an aggregate up in a table", () => {
+    expect(() => one.summarise((c) => ({ found: c.x.max().isIn(one) }))).toThrow(/in a mutate\(\) afterwards/);
+  });
+
+  test("a literal keeps the bytes that it was given", () => {
+    const bytes = Buffer.from([1]);
+    const table = one.mutate(() => ({ bytes }));
+    bytes.fill(2);
+    expect(table.showQuery()).toContain("X'01'");
+  });
+
   test("conditionals", async () => {
     const t = (await spark.copyTo({ x: [1, 5, null] })).arrange("x");
     const result = t.transmute((c) => ({

@@ -1,4 +1,4 @@
-import { desc, lazyTable, n, Table } from "sparkverb";
+import { desc, fn, lazyTable, n, Table } from "sparkverb";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { fixturePath, fixtureRows, testSpark } from "../support/spark.js";
@@ -107,6 +107,15 @@ describe.concurrent("the main job", () => {
     expect(await (await spark.sql("SHOW VIEWS")).pull("viewName")).toContain("my-t");
     expect((await failure(spark.sql("DROP VIEW `my-t`"))).message).toContain("execute()");
     expect(await typed.nrow()).toBe(1);
+  });
+
+  test("sql reads past nested comments, and describe asks for the types that only Spark knows", async () => {
+    await expect(spark.sql("/* /* */ SELECT */ DROP TABLE absent")).rejects.toThrow(/is not one/);
+    await expect(spark.sql("/**/".repeat(100))).rejects.toThrow(/is not one/);
+    const table = await spark.sql("-- /*\n/* a /* b */ -- */ SELECT -2 AS x");
+    expect(await table.transmute((c) => ({ size: fn.abs(c.x) })).describe()).toEqual([
+      { column: "size", count: 1, nulls: 0, mean: 2, sd: null, min: 2, max: 2 },
+    ]);
   });
 
   test("our CTEs hide no table of the user's", async () => {

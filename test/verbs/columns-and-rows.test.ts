@@ -93,6 +93,17 @@ describe.concurrent("rows", () => {
     expect([ordered.count("dep_time").groups, ordered.tally().groups]).toEqual([["g"], []]);
   });
 
+  test("addCount leaves an earlier n alone, and a weighted count is a number", async () => {
+    const counts = spark
+      .range(2, 4)
+      .mutate((c) => ({ big: c.id.cast("bigint") }))
+      .count("id", { weight: "big" });
+    expect(await counts.addCount().arrange("id").collect()).toEqual([
+      { id: 2, n: 2, nn: 2 },
+      { id: 3, n: 3, nn: 2 },
+    ]);
+  });
+
   test("summarise keeps the groups that it is asked to", () => {
     const groups = (option) => t.groupBy("g", "dep_time").summarise(() => ({ n: n() }), option).groups;
     expect([groups(), groups({ groups: "keep" }), groups({ groups: "dropLast" })]).toEqual([

@@ -1,4 +1,4 @@
-import { desc, fn, n, startsWith } from "sparkverb";
+import { arrayOf, desc, fn, n, startsWith } from "sparkverb";
 import { describe, expect, test } from "vitest";
 import { testSpark } from "../support/spark.js";
 
@@ -35,6 +35,12 @@ describe.concurrent("pivots", () => {
     const shared = { namesFrom: "shop", valuesFrom: "year", names: ["a", "b"], idCols: [] };
     await expect(sales.pivotWider(shared).collect()).rejects.toThrow(/several rows fill one cell of "a"/);
     expect(await sales.pivotWider({ ...shared, valuesFn: (x) => x.sum() }).collect()).toEqual([{ a: 3, b: 2 }]);
+  });
+
+  test("valuesFn sees only the rows of its cell", async () => {
+    const options = { namesFrom: "shop", valuesFrom: "sold", names: ["a", "b"], idCols: [] };
+    const valuesFn = (x) => arrayOf(n(), x.nDistinct(), x.replaceNull(0).mean(), x.sub(x.mean()).max());
+    expect(await sales.pivotWider({ ...options, valuesFn }).collect()).toEqual([{ a: [2, 2, 5, 0], b: [1, 1, 30, 0] }]);
   });
 
   test("pivotWider spreads several columns, and crosstab counts pairs", async () => {

@@ -132,6 +132,7 @@ row(a.count("g")).toEqualTypeOf<{ g: string; n: number }>();
 row(a.count("g").count("n")).toEqualTypeOf<{ n: number; nn: number }>();
 row(a.count("g", { name: "total", weight: "x" })).toEqualTypeOf<{ g: string; total: number }>();
 row(a.groupBy("g").tally()).toEqualTypeOf<{ g: string; n: number }>();
+row(small.count("g").addCount()).toEqualTypeOf<{ g: string; n: number; nn: number }>();
 row(small.addCount("g", { sort: true })).toEqualTypeOf<{ id: number; g: string; n: number }>();
 row(a.rollup("g").summarise(() => ({ n: n() }))).toEqualTypeOf<{ g: string | null; n: number }>();
 row(a.cube("g", "id").count()).toEqualTypeOf<{ g: string | null; id: N; n: number }>();

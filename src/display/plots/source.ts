@@ -15,7 +15,7 @@ import type { Session } from "../../session/session.js";
 import type { Field, Row } from "../../types/spark-type.js";
 import { evaluate } from "../../verbs/callbacks.js";
 import { sqlOf } from "../describe.js";
-import { exactFields, knownFields } from "../preview.js";
+import { exactFields, shownFields } from "../preview.js";
 import { counted, printable, shortened } from "../text.js";
 import type { PlotOptions } from "./options.js";
 import { Plot } from "./plot.js";
@@ -57,7 +57,7 @@ export class Source {
     if (title !== undefined) textArgument(caller, "title", title);
     for (const [name, pixels] of Object.entries({ width, height })) wholeNumber(caller, name, pixels ?? 1, 1);
     const run = Object.fromEntries(RUN_OPTION_NAMES.map((name) => [name, options[name]]));
-    const fields = await knownFields(session, plan, run);
+    const fields = await shownFields(session, plan, run);
     return new Source(caller, markNode(plan, { groups: [] }), session, fields, { title, width, height }, run);
   }
 

@@ -47,10 +47,9 @@ export function sought(caller: string, held: SparkType, value: unknown): ExprNod
 }
 
 /** A call on arrays whose items must be alike. */
-export function ofArrays<E>(caller: string, name: string, arrays: readonly unknown[], result?: SparkType): E {
+export function ofArrays<E>(caller: string, name: string, arrays: readonly unknown[]): E {
   const nodes = asPeers(arrays, `The arguments of ${caller}()`).map((node) => operand(caller, wrap(node), "array"));
-  requireAlike(nodes.map(elementOf), `The items of the arrays in ${caller}()`);
-  return wrap(invoke(name, result ?? commonType(nodes.map((node) => node.type)), ...nodes));
+  return wrap(invoke(name, commonType(nodes.map((node) => node.type)), ...nodes));
 }
 
 export function itemAt(array: ExprNode, position: unknown): ExprNode {

@@ -34,7 +34,7 @@ const microsBetween = (end: ExprNode, start: ExprNode): ExprNode =>
 /** A DATE as its midnight; anything else as it is. */
 export const withClock = (node: ExprNode): ExprNode => (node.type.kind === "date" ? cast(node, NTZ) : node);
 
-export const epochMicros = (node: ExprNode): ExprNode =>
+const epochMicros = (node: ExprNode): ExprNode =>
   isZoneless(node) ? microsBetween(node, EPOCH) : invoke("unix_micros", BIGINT, node);
 
 /** Rounds down, also before 1970. */
