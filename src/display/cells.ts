@@ -62,7 +62,7 @@ export function cellsOf(values: readonly unknown[], type: SparkType, digits = DE
   );
 }
 
-export const isNumeric = (type: SparkType): boolean => familyOf(type) === "number";
+export const isNumeric = (type: SparkType): boolean => type.kind === "decimal" || familyOf(type) === "number";
 
 /** Pads numbers on the right, so that once they are set to the right their points line up. */
 export function alignPoints(cells: readonly string[]): string[] {
