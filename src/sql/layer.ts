@@ -38,6 +38,8 @@ export type Feature =
 /** One SELECT. Steps of the plan are merged into it in place; its expressions read the columns of FROM. */
 export interface Layer {
   readonly from: Relation;
+  /** How many layers lie below it. */
+  readonly depth: number;
   /** What `*` would give, when that is known. */
   star: readonly Field[] | undefined;
   join?: Join;
@@ -62,6 +64,7 @@ export function openLayer(from: Relation, plan: Plan, exact = true): Layer {
   const star = exact ? columns : undefined;
   return {
     from,
+    depth: "body" in from && "depth" in from.body ? from.body.depth + 1 : 0,
     star,
     columns,
     generators: [],

@@ -116,7 +116,7 @@ class Layering {
       }
       default: {
         const before = this.#take(plan.input);
-        const layer = canMerge(before, plan, this.#ctes.length) ? before : openLayer(this.#seal(before), plan.input);
+        const layer = canMerge(before, plan) ? before : openLayer(this.#seal(before), plan.input);
         mergeStep(layer, plan, this.#origins);
         return layer;
       }

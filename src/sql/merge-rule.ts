@@ -30,9 +30,9 @@ const BLOCKED_BY = {
 
 /** Above this an expression reads better under its own name. */
 const MAX_INLINED_SIZE = 24;
-const MAX_CROWDED_SIZE = 48;
-/** A query with more CTEs than this is crowded. */
-const FEW_CTES = 12;
+const MAX_DEEP_SIZE = 48;
+/** A layer with this many below it is deep. */
+const DEEP = 3;
 
 export const sameOrder = (a: readonly SortKey[], b: readonly SortKey[]): boolean =>
   a.length === b.length &&
@@ -40,9 +40,9 @@ export const sameOrder = (a: readonly SortKey[], b: readonly SortKey[]): boolean
 
 /**
  * A computed column is written out in place of its name only if that hides nothing impure and copies nothing.
- * In a `crowded` query a small pure one may be copied: Spark's analysis takes cubic time in the number of layers.
+ * In a `deep` layer a small pure one may be copied: Spark's analysis takes cubic time in the number of layers.
  */
-function canInline(layer: Layer, step: UnaryStep, expressions: readonly ExprNode[], crowded: boolean): boolean {
+function canInline(layer: Layer, step: UnaryStep, expressions: readonly ExprNode[], deep: boolean): boolean {
   const used = new Set<string>();
   const isKept = (name: string): boolean =>
     step.kind !== "aggregate" &&
@@ -54,9 +54,9 @@ function canInline(layer: Layer, step: UnaryStep, expressions: readonly ExprNode
       const definition = node.kind === "column" && layer.computed.get(node.name);
       if (!definition || definition.kind === "column") return;
       size += definition.size;
-      const isSmall = definition.traits === 0 && size <= (crowded ? MAX_CROWDED_SIZE : MAX_INLINED_SIZE);
+      const isSmall = definition.traits === 0 && size <= (deep ? MAX_DEEP_SIZE : MAX_INLINED_SIZE);
       const isCopy = used.has(node.name) || isKept(node.name);
-      fits &&= isCopy ? crowded && isSmall : node === expression || isSmall;
+      fits &&= isCopy ? deep && isSmall : node === expression || isSmall;
       used.add(node.name);
     });
     return fits;
@@ -70,7 +70,14 @@ function canBeHaving(layer: Layer): boolean {
   return layer.star !== undefined && !layer.groupBy?.subtotals && layer.columns.every(isClear);
 }
 
-export function canMerge(layer: Layer, step: UnaryStep, ctes: number): boolean {
+/** GROUP BY reads a number as a position. Subtotals null a key wherever it is read, so there it must be no copy of another column. */
+function hasPlainKeys({ computed, features }: Layer, { keys, subtotals }: PlanOf<"aggregate">): boolean {
+  return subtotals
+    ? !features.has("computed") && !features.has("join")
+    : keys.every((name) => (computed.get(name)?.kind ?? "column") === "column");
+}
+
+export function canMerge(layer: Layer, step: UnaryStep): boolean {
   const expressions = expressionsOf(step);
   const traits = expressions.reduce((all, node) => all | node.traits, 0);
   const rows = [
@@ -80,10 +87,8 @@ export function canMerge(layer: Layer, step: UnaryStep, ctes: number): boolean {
   if (rows.some((row) => BLOCKED_BY[row].some((feature) => layer.features.has(feature)))) return false;
   if (step.kind === "limit") return !layer.limit || sameOrder(layer.limit.order, step.order);
   if (step.kind === "filter" && layer.groupBy) return canBeHaving(layer);
-  // A key must be a column: GROUP BY reads a number as a position.
-  if (step.kind === "aggregate" && step.keys.some((name) => (layer.computed.get(name)?.kind ?? "column") !== "column"))
-    return false;
+  if (step.kind === "aggregate" && !hasPlainKeys(layer, step)) return false;
   // Spark resolves a generator's columns against all of FROM, dropped ones too.
   if (step.kind === "generate") return layer.star?.length === layer.columns.length;
-  return canInline(layer, step, expressions, ctes > FEW_CTES);
+  return canInline(layer, step, expressions, layer.depth >= DEEP);
 }

@@ -170,6 +170,11 @@ describe.concurrent("subtotals", () => {
     expect(await cells(totals.filter((c) => c.shop.isNull()))).toEqual(["null 40 1"]);
   });
 
+  test("a key that copies another column is a key of its own", async () => {
+    const copied = spark.range(0, 1).mutate((c) => ({ copy: c.id }));
+    expect(await cells(copied.rollup("id", "copy").count())).toEqual(["0 0 1", "0 null 1", "null null 1"]);
+  });
+
   test("an aggregate of a key, and an ordered one, see the rows under a total", async () => {
     const totals = sales
       .arrange(desc("sold"))
