@@ -87,7 +87,9 @@ async function score(
       for (const name of columnsOf(value)) fields.set(param, findField(columns, name, owner));
   }
   const valid = (field: Field): string =>
-    field.type.kind === "array" ? `${quoteName(field.name)} IS NOT NULL` : validSql(field);
+    field.type.kind === "array" && naturalKind(field) !== "array"
+      ? `${quoteName(field.name)} IS NOT NULL`
+      : validSql(field);
   const allValid = [...fields.values()].map(valid).join(" AND ");
   const levels =
     spec.task && ((classes as Level[] | undefined) ?? (await findClasses(owner, call, sql, fields, allValid)));

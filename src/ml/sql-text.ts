@@ -61,8 +61,9 @@ function vectorFrom(struct: string): string {
   return `from_json(to_json(named_struct('v', ${struct})), '${VECTOR_HOLDER}').v`;
 }
 
-export function denseVectorSql(array: string): string {
-  const values = `transform(${array}, e -> coalesce(double(e), double('NaN')))`;
+/** A vector cannot hold a null, so `forNull` is the SQL that takes its place. */
+export function denseVectorSql(array: string, forNull = "double('NaN')"): string {
+  const values = `transform(${array}, e -> coalesce(double(e), ${forNull}))`;
   return vectorFrom(`IF(${array} IS NULL, NULL, named_struct('type', 1, 'values', ${values}))`);
 }
 

@@ -7,7 +7,7 @@ import type { Field, SparkType } from "../types/spark-type.js";
 import { columnsOf, invalidOption, isInput, isOutput, type Output, withDefaultColumns } from "./params.js";
 import { selectFrom } from "./remote/operator.js";
 import type { Recipe } from "./spec.js";
-import { denseVectorSql, helperColumn, THIS } from "./sql-text.js";
+import { denseVectorSql, helperColumn, THIS, text } from "./sql-text.js";
 
 const OUTPUT_TYPES: Record<Output["type"] & string, SparkType> = {
   number: { kind: "double" },
@@ -56,7 +56,7 @@ export function adaptInputs(
         );
       }
       if (param.vector && type.kind === "array")
-        converted.set(name, { type: OUTPUT_TYPES.vector, sql: denseVectorSql(quoteName(name)) });
+        converted.set(name, { type: OUTPUT_TYPES.vector, sql: arrayToVectorSql(owner, name) });
       if (param.double && isNumberType(type) && type.kind !== "double")
         converted.set(name, { type: OUTPUT_TYPES.number, sql: `double(${quoteName(name)})` });
     }
@@ -76,6 +76,13 @@ export function adaptInputs(
     convert: replacing(names, forward),
     restore: replacing([...names, ...originals], back),
   };
+}
+
+function arrayToVectorSql(owner: string, column: string): string {
+  const refusal = text(
+    `${owner}(): an array in the column ${JSON.stringify(column)} holds a null, which a vector cannot. Replace it, or filter out its row.`,
+  );
+  return denseVectorSql(quoteName(column), `raise_error(${refusal})`);
 }
 
 /** The columns that a stage adds to `fields`, with the parameter that names each. */

@@ -29,7 +29,7 @@ from pyspark.ml.classification import DecisionTreeClassifier, OneVsRest
 from pyspark.ml.evaluation import RegressionEvaluator
 from pyspark.ml.feature import OneHotEncoder, SQLTransformer, StringIndexer, VectorAssembler
 from pyspark.ml.regression import LinearRegression, LinearRegressionModel
-from pyspark.ml.tuning import ParamGridBuilder, TrainValidationSplit
+from pyspark.ml.tuning import CrossValidator, ParamGridBuilder, TrainValidationSplit
 spark.conf.set("spark.sql.shuffle.partitions", "1")
 paths = json.loads(sys.argv[2])
 table = spark.createDataFrame(json.loads(sys.argv[1]), "x long, kind string, y long, answer string").coalesce(1)
@@ -95,8 +95,14 @@ print(json.dumps({
   });
 
   test("saves models that we open", async () => {
-    const paths = { pipeline: newPath(), unfitted: newPath(), tuned: newPath(), oneVsRest: newPath() };
-    const seen = await python(
+    const paths = {
+      pipeline: newPath(),
+      unfitted: newPath(),
+      tuned: newPath(),
+      crossed: newPath(),
+      oneVsRest: newPath(),
+    };
+    const [seen, averages] = await python(
       `
 pipeline = Pipeline(stages=[
   SQLTransformer(statement="SELECT *, x * 2 AS twice FROM __THIS__"),
@@ -112,11 +118,13 @@ line = LinearRegression(labelCol="x")
 grid = ParamGridBuilder().addGrid(line.regParam, [9.0, 0.0]).build()
 tuned = TrainValidationSplit(estimator=line, estimatorParamMaps=grid, evaluator=RegressionEvaluator(labelCol="x"), trainRatio=0.6, seed=1).fit(vectors)
 tuned.save(paths["tuned"])
-print(json.dumps(tuned.validationMetrics))`,
+crossed = CrossValidator(estimator=line, estimatorParamMaps=grid, evaluator=RegressionEvaluator(labelCol="x"), numFolds=2, seed=1).fit(vectors)
+crossed.save(paths["crossed"])
+print(json.dumps([tuned.validationMetrics, crossed.avgMetrics]))`,
       paths,
     );
-    const [pipeline, tuned, oneVsRest] = await Promise.all(
-      [paths.pipeline, paths.tuned, paths.oneVsRest].map((path) => ml.loadModel(spark, path)),
+    const [pipeline, tuned, crossed, oneVsRest] = await Promise.all(
+      [paths.pipeline, paths.tuned, paths.crossed, paths.oneVsRest].map((path) => ml.loadModel(spark, path)),
     );
     const refitted = await (await ml.loadPipeline(spark, paths.unfitted)).fit(table);
     const vectors = ml.vectorAssembler({ inputCols: ["x"] }).transform(table);
@@ -125,6 +133,11 @@ print(json.dumps(tuned.validationMetrics))`,
     expect(pipeline.stages[3].glance().r2).toBeNull();
     expectNear(refitted.stages[3].coefficients, { "(Intercept)": 1, twice: 1, index: 10 });
     expectNear(tuned, { bestParams: { regParam: 0 }, results: seen.map((metric) => ({ metric })) });
+    expectNear(crossed, {
+      name: "crossValidator",
+      bestParams: { regParam: 0 },
+      results: averages.map((metric) => ({ metric })),
+    });
     expectNear(await tuned.predict(vectors).pull("prediction"), column(0));
     expect(await oneVsRest.predict(vectors).pull("prediction")).toEqual([0, 0, 1, 1, 2, 2]);
     await expect(ml.loadModel(spark, paths.unfitted)).rejects.toEqual(failure("INVALID_MODEL", "loadPipeline()"));

@@ -80,6 +80,21 @@ describe.concurrent("traps", () => {
     await expect(words.collect()).rejects.toThrow('tokenizer() failed on a value of "note". It is null');
   });
 
+  test("trap 64: a null inside an array is an error, or a row that an evaluator may skip", async () => {
+    const table = await spark.copyTo({
+      label: [0, 1, 1],
+      probability: [
+        [1, 0],
+        [0, 1],
+        [1, null],
+      ],
+    });
+    const scale = (rows) => ml.normalizer({ inputCol: "probability", outputCol: "v" }).transform(rows).pull("v");
+    await expect(scale(table)).rejects.toThrow('an array in the column "probability" holds a null');
+    expect(await scale(table.head(1))).toEqual([[1, 0]]);
+    expect(await ml.binaryClassificationEvaluator({ handleInvalid: "skip" }).evaluate(table)).toBe(1);
+  });
+
   test("trap 64: training rows are left out only when asked, and are counted", async () => {
     const table = await spark.copyTo([...exact, { x: null, kind: "c", y: 1 }, { x: 1, kind: "a", y: Infinity }]);
     await expect(ml.linearRegression(table, "y ~ .")).rejects.toEqual(
@@ -168,6 +183,27 @@ describe.concurrent("data that a formula meets", () => {
       levels.map((level, index) => [`a.b \`c\`${level}`, index + 1]),
     );
     expectNear(await model.predict(table).pull("p.1"), [1, 2, 3, 4, 5, 6, 7, 8]);
+  });
+
+  test("collinear terms give a warning and no standard errors, and a term of no effect gives neither", async () => {
+    const table = cars.mutate((c) => ({ sum: c.wt.add(c.drat), kg: c.wt.mul(453.59) }));
+    const balanced = await spark.copyTo({ x: [-1, 1, -1, 1], y: [1, 1, 2, 2] });
+    const [flat, ...models] = await Promise.all([
+      ml.linearRegression(balanced, "y ~ x"),
+      ml.linearRegression(table, "mpg ~ wt + drat + sum"),
+      ml.generalizedLinearRegression(table, "mpg ~ wt + drat + sum"),
+      ml.logisticRegression(table, "am ~ wt + kg"),
+    ]);
+    for (const model of models) {
+      expect(model.warnings, model.name).toContainEqual(expect.stringContaining("collinear terms"));
+      expect(model.tidy()[1].stdError, model.name).toBeNull();
+    }
+    expectNear([flat.warnings, flat.tidy()[1].stdError], [[], Math.sqrt(1 / 8)]);
+  });
+
+  test("classes that the terms separate give a warning", async () => {
+    const { warnings } = await ml.logisticRegression(training, "kind ~ y", { maxIter: 3 });
+    expect(warnings).toContainEqual(expect.stringContaining("separate the classes perfectly"));
   });
 
   test("hundreds of levels, and arrays, are terms too", async () => {

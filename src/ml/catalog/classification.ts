@@ -9,7 +9,7 @@ import {
   learnSupportVectors,
   learnTree,
 } from "../results/supervised.js";
-import { unconverged } from "../results/warnings.js";
+import { unconverged, unidentified } from "../results/warnings.js";
 import type { Spec } from "../spec.js";
 import {
   blocks,
@@ -49,7 +49,7 @@ export const logisticRegression = algorithm("logisticRegression", {
     upperBoundsOnIntercepts: "vector",
   },
   measure: measureLogistic,
-  warn: (params, training) => unconverged(params, training, 100),
+  warn: (params, training) => [...unconverged(params, training, 100), ...unidentified(params, training)],
   learn: learnLogistic,
 });
 

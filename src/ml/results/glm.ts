@@ -1,6 +1,7 @@
 import type { Fit, FreshFit, Training } from "../spec.js";
 import { augmentWithResiduals } from "./augment.js";
 import { fetchEstimates, fetchStdErrors, printCoefficients, testEstimates } from "./coefficients.js";
+import { unlessCollinear } from "./collinear.js";
 import { formatNumber } from "./print.js";
 import { fromSummary, measured, report } from "./report.js";
 
@@ -18,7 +19,19 @@ export async function measureGlm(fit: FreshFit): Promise<Training> {
       iterations: "numIterations",
     }),
   ]);
-  return { stdErrors, aic, ...statistics };
+  const checked = await unlessCollinear(fit, stdErrors, statistics.dispersion as number, workingWeightSql(fit));
+  return { stdErrors: checked, aic, ...statistics };
+}
+
+const VARIANCE_POWERS: Record<string, number> = { gaussian: 0, poisson: 1, gamma: 2 };
+const LINK_POWERS: Record<string, number> = { identity: 1, sqrt: 0.5, log: 0, inverse: -1 };
+
+/** A row's weight in the last step of Fisher scoring, to within a small factor. */
+function workingWeightSql({ params: { family = "gaussian", link, variancePower, linkPower } }: Fit): string {
+  if (family === "binomial") return "w * p * (1 - p)";
+  const ofVariance = VARIANCE_POWERS[String(family)] ?? Number(variancePower ?? 0);
+  const ofLink = LINK_POWERS[String(link)] ?? Number(linkPower ?? 1 - ofVariance);
+  return `w * pow(abs(p), double('${2 - 2 * ofLink - ofVariance}'))`;
 }
 
 /** The Tweedie family has no likelihood in closed form, and a perfect gamma fit has an infinite one. */

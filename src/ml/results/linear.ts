@@ -1,6 +1,7 @@
 import type { Fit, FreshFit, Training } from "../spec.js";
 import { augmentWithResiduals } from "./augment.js";
 import { fetchEstimates, fetchStdErrors, hasIntercept, printCoefficients, testEstimates } from "./coefficients.js";
+import { unlessCollinear } from "./collinear.js";
 import { fPValue } from "./distributions.js";
 import { alignRows, formatAlike, formatNumber, formatPValue } from "./print.js";
 import { measured, measuredList, report, titled } from "./report.js";
@@ -20,7 +21,8 @@ export async function measureLinear(fit: FreshFit): Promise<Training> {
     logWeight: "sum(ln(w))",
     residuals: `${percentile}(sqrt(w) * (y - p), array(0D, 0.25D, 0.5D, 0.75D, 1D))`,
   });
-  return { nobs, stdErrors, ...sums };
+  const variance = (sums.rss as number) / (nobs - (stdErrors?.length ?? 0));
+  return { nobs, stdErrors: await unlessCollinear(fit, stdErrors, variance, "w"), ...sums };
 }
 
 async function weightedMean(fit: FreshFit): Promise<number | undefined> {

@@ -12,6 +12,7 @@ import {
 import { devianceLines, devianceStatistics } from "./glm.js";
 import { designColumns, MAX_TESTED_TERMS, stdErrorsFrom, triangleSql } from "./information.js";
 import { byName, measured, report, statisticLines } from "./report.js";
+import { isConstrained } from "./warnings.js";
 
 /** One set of estimates for a binomial model, and one for each class for a multinomial model. */
 async function fetchSets(fit: Fit): Promise<Estimates[]> {
@@ -28,9 +29,8 @@ export async function measureLogistic(fit: FreshFit): Promise<Training> {
     fit.get("summary.totalIterations"),
   ]);
   const basics = { nobs: "count(*)", accuracy: "sum(IF(y = p, w, 0D)) / sum(w)" };
-  const constrained = fit.params.regParam || Object.keys(fit.params).some((name) => name.includes("Bounds"));
   const rank = estimates.length;
-  if (others.length > 0 || constrained || rank > MAX_TESTED_TERMS)
+  if (others.length > 0 || isConstrained(fit.params) || rank > MAX_TESTED_TERMS)
     return { iterations, ...(await fit.aggregate(basics)) };
 
   const x = designColumns(fit, rank);
