@@ -1,6 +1,6 @@
 import { isAbsolute, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { SparkverbError, showValue } from "../errors.js";
+import { pathOfFileUrl } from "../types/urls.js";
 import type { Origin } from "./capture/imports.js";
 
 const origins = new WeakMap<object, Origin>();
@@ -41,7 +41,7 @@ export function fromModule(url: string | URL, exportName: unknown = "default"): 
     );
   }
   const isPath = text.startsWith(".") || isAbsolute(text);
-  const specifier = text.startsWith("file:") ? fileURLToPath(text) : isPath ? resolve(text) : text;
+  const specifier = text.startsWith("file:") ? pathOfFileUrl(text, "fromModule()") : isPath ? resolve(text) : text;
   const stub = (): never => {
     throw new SparkverbError(
       "INVALID_ARGUMENT",

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { readdir, readFile, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { SparkverbError, showValue } from "../errors.js";
 import { type Blob, blobOf } from "../jvm/bridge.js";
+import { pathOfFileUrl } from "../types/urls.js";
 
 const MAX_BYTES = 2 ** 30;
 
@@ -36,7 +36,7 @@ function installed(name: string, from: string): string | undefined {
 /** An entry of the option `packages`. A name is looked for from each of `folders` in turn. */
 export function findPackage(entry: string, folders: readonly string[]): Package {
   if (entry.startsWith("file:") || entry.startsWith(".") || isAbsolute(entry)) {
-    const path = entry.startsWith("file:") ? fileURLToPath(entry) : resolve(entry);
+    const path = entry.startsWith("file:") ? pathOfFileUrl(entry, "packages") : resolve(entry);
     if (!existsSync(`${path}/.`)) throw new SparkverbError("FILE_NOT_FOUND", `packages: there is no folder ${path}.`);
     return { name: manifestOf(path).name ?? basename(path), folder: realpathSync(path) };
   }

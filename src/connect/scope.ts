@@ -1,5 +1,5 @@
 import { SparkverbError } from "../errors.js";
-import type { RunOptions } from "./options.js";
+import { checkRunOptions, type RunOptions } from "./options.js";
 
 /** The life of one call: its signal fires when the caller's does, when time is up, or when it is told to. */
 export class Scope {
@@ -51,6 +51,13 @@ export function within<T>(promise: Promise<T>, signal: AbortSignal): Promise<T> 
     const unlisten = onAbort(signal, () => reject(signal.reason));
     promise.then(resolve, reject).finally(unlisten);
   });
+}
+
+/** Waits for work that other calls share, so a signal or a timeout ends only this wait. */
+export async function waitFor<T>(shared: Promise<T>, options: RunOptions): Promise<T> {
+  checkRunOptions(options);
+  const scope = new Scope(options);
+  return await within(shared, scope.signal).finally(() => scope.end());
 }
 
 export async function sleep(ms: number, signal: AbortSignal): Promise<void> {

@@ -37,19 +37,32 @@ const reads = new WeakMap<View, { database: string; words: string[] }>();
 const databaseOf = (url: string): string => url.replace(/[;?](?!databaseName=)[^;]*/gi, "").toLowerCase();
 const wordsOf = (sql: string): string[] => sql.toLowerCase().match(/[\p{L}\p{N}_$]+/gu) ?? [];
 
-export function noteJdbcRead(plan: Plan, { url = "", dbtable, query }: Record<string, string>): void {
-  reads.set(viewOf(plan) as View, { database: databaseOf(url), words: wordsOf(dbtable ?? query ?? "") });
+/** Spark takes the names of options in any case. */
+const lowered = (options: Record<string, string>): Record<string, string | undefined> =>
+  Object.fromEntries(Object.entries(options).map(([name, value]) => [name.toLowerCase(), value]));
+
+/** Remembers which database a view reads, if Spark's options for it name one. */
+export function noteJdbcRead(plan: Plan, options: Record<string, string>): void {
+  const { url, dbtable, query } = lowered(options);
+  if (url) reads.set(viewOf(plan) as View, { database: databaseOf(url), words: wordsOf(dbtable ?? query ?? "") });
+}
+
+/** Refuses to replace the database table that Spark's options name, if the plan reads it. */
+export function guardDatabaseTable(session: Session, plan: Plan, options: Record<string, string>): void {
+  const { url, dbtable } = lowered(options);
+  if (!url || !dbtable) return;
+  const isTarget = (view: View): boolean =>
+    reads.get(view)?.database === databaseOf(url) &&
+    reads.get(view)?.words.includes(wordsOf(dbtable).at(-1) ?? "") === true;
+  if (viewsRead(session, plan).some(isTarget)) throw unsafeOverwrite(`the database table ${dbtable}`);
 }
 
 export async function writeJdbc(session: Session, plan: Plan, options: JdbcWriteOptions): Promise<void> {
   checkOptions(options, JDBC_WRITE, "write.jdbc()", ["url", "table"]);
   const { table, mode, batchSize, truncate } = options;
   const target = `the database table ${table}`;
-  const isTarget = (view: View): boolean =>
-    reads.get(view)?.database === databaseOf(options.url) &&
-    reads.get(view)?.words.includes(wordsOf(table).at(-1) ?? "") === true;
-  if (mode === "overwrite" && viewsRead(session, plan).some(isTarget)) throw unsafeOverwrite(target);
   const sparkOptions = toSparkOptions(connection(options), { dbtable: table, batchSize, truncate }, options.options);
+  if (mode === "overwrite") guardDatabaseTable(session, plan, sparkOptions);
   await withSql(session, plan, options, (sql, cluster) =>
     runWrite(cluster, { sql, target, format: "jdbc", mode, options: sparkOptions }),
   );

@@ -3,6 +3,7 @@ import type { Plan } from "../plan/plan.js";
 import type { Session } from "../session/session.js";
 import { sourceFields } from "../session/sources.js";
 import { defineView } from "../session/views.js";
+import { withoutLogin } from "../types/urls.js";
 import type { RowSchema } from "../types/zod.js";
 import type { Cluster, Readable } from "./cluster/cluster.js";
 import { folderColumns } from "./cluster/folders.js";
@@ -77,7 +78,11 @@ export async function readFiles(
       !asIs && SELF_DESCRIBING.includes(sparkFormat)
         ? folderColumns({ cluster, paths, listing: sparkOptions }, declaredTypes(options))
         : undefined;
-    return await define(await readSource(cluster, { format: sparkFormat, paths, options: sparkOptions }, folders));
+    const plan = await define(
+      await readSource(cluster, { format: sparkFormat, paths, options: sparkOptions }, folders),
+    );
+    noteJdbcRead(plan, sparkOptions);
+    return plan;
   } catch (error) {
     throw explainMissing(explainFormat(error, sparkFormat), given ?? [], client);
   }
@@ -88,7 +93,7 @@ function describe(format: string, paths: Types.Paths = []): string {
   const shown = [paths]
     .flat()
     .slice(0, 3)
-    .map((path) => String(path).replace(/(?<=\/\/)[^/]*:[^/]*@|\?\w+=.*/g, ""));
+    .map((path) => withoutLogin(String(path)));
   return [format, ...shown].join(" ");
 }
 

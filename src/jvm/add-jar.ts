@@ -1,10 +1,10 @@
 import { readFile, stat } from "node:fs/promises";
 import { basename } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { SparkClient } from "../connect/client.js";
 import { RUN_OPTION_NAMES, type RunOptions } from "../connect/options.js";
 import { SparkverbError, showValue } from "../errors.js";
 import { checkOptionNames } from "../types/option-names.js";
+import { pathOfFileUrl, withoutLogin } from "../types/urls.js";
 import { blobOf, sendJar } from "./bridge.js";
 
 const MAX_BYTES = 2 ** 31 - 1;
@@ -19,10 +19,13 @@ export async function addJar(client: SparkClient, location: string | URL, option
   if (typeof location !== "string" && !(location instanceof URL && location.protocol === "file:")) {
     throw new SparkverbError("INVALID_ARGUMENT", `addJar takes a jar's path, but got ${showValue(location)}.`);
   }
-  const path = String(location).startsWith("file:") ? fileURLToPath(location) : String(location);
+  const path = String(location).startsWith("file:") ? pathOfFileUrl(location, "addJar()") : String(location);
   const found = await stat(path).catch(() => undefined);
   if (!found?.isFile()) {
-    throw new SparkverbError("FILE_NOT_FOUND", `There is no file ${path}. addJar reads a jar on the client's disk.`);
+    throw new SparkverbError(
+      "FILE_NOT_FOUND",
+      `There is no file ${withoutLogin(path)}. addJar reads a jar on the client's disk.`,
+    );
   }
   if (found.size > MAX_BYTES) throw new SparkverbError("LIMIT_EXCEEDED", `${path} is over 2 GB.`);
   const bytes = await readFile(path).catch((cause: Error) => {

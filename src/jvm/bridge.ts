@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import type { SparkClient } from "../connect/client.js";
 import { checkRunOptions, type RunOptions } from "../connect/options.js";
-import { Scope, within } from "../connect/scope.js";
+import { waitFor } from "../connect/scope.js";
 import { SparkverbError } from "../errors.js";
 import type { Session } from "../session/session.js";
 
@@ -89,15 +89,13 @@ export class Bridge {
     await sendJar(this.client, `sparkverb-${jar.name}`, jar.bytes);
   }
 
-  /** Other calls may wait for the same upload, so a signal or a timeout ends only this one's wait. */
   async #ready(options: RunOptions): Promise<void> {
     checkRunOptions(options);
     this.#installed ??= this.#install().catch((error) => {
       this.#installed = undefined;
       throw error;
     });
-    const scope = new Scope(options);
-    await within(this.#installed, scope.signal).finally(() => scope.end());
+    await waitFor(this.#installed, options);
   }
 
   /** Runs a request on the driver. Its id lets the bridge run it once, even when it is sent again. */

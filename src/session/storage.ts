@@ -71,14 +71,37 @@ export function checkpointed(plan: Plan): Plan {
   });
 }
 
+/** For each plan that `register` gave, the name that it reads. */
+const registeredNames = new WeakMap<Plan, string>();
+/** For each of a session's pins, the plan that its latest `register` gave. */
+const latestReaders = new WeakMap<Session, Map<string, Plan>>();
+
+const pinOf = (name: string): string => `view ${name.toLowerCase()}`;
+
 /** Names the plan for SQL, and gives a plan that reads that name. */
 export async function register(session: Session, plan: Plan, name: string, options: RunOptions): Promise<Plan> {
   if (typeof name !== "string" || name === "") throw invalid("register", "expected a name", name);
   await session.run(plan, options, (sql) => session.client.createView(quoteName(name), sql, options));
-  session.pinned.set(`view ${name.toLowerCase()}`, plan);
+  session.pinned.set(pinOf(name), plan);
   const { fields, groups, streaming } = plan;
-  return sourceNode(
+  const reader = sourceNode(
     { table: [name], exact: true },
     { fields, groups, streaming, order: plan.hidden.length > 0 ? [] : plan.order },
   );
+  registeredNames.set(reader, name);
+  latestReaders.set(session, (latestReaders.get(session) ?? new Map()).set(pinOf(name), reader));
+  return reader;
+}
+
+/** Frees a plan's own view, or the name that `register` gave it unless that has been registered again. */
+export async function dispose(session: Session, plan: Plan): Promise<void> {
+  const [view, name] = [viewOf(plan), registeredNames.get(plan)];
+  if (view) await session.views.dispose(view);
+  if (name === undefined || session.isClosed) return;
+  const pin = pinOf(name);
+  const holdsName = (): boolean => session.pinned.has(pin) && latestReaders.get(session)?.get(pin) === plan;
+  if (holdsName()) await session.client.dropView(name);
+  if (!holdsName()) return;
+  session.pinned.delete(pin);
+  latestReaders.get(session)?.delete(pin);
 }

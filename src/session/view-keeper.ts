@@ -1,4 +1,5 @@
 import type { RunOptions } from "../connect/options.js";
+import { waitFor } from "../connect/scope.js";
 import { SparkverbError } from "../errors.js";
 import type { Plan, View } from "../plan/plan.js";
 import { inputsThroughViews, viewOf, walk } from "../plan/walk.js";
@@ -44,7 +45,7 @@ export class ViewKeeper {
 
   async #createOnce(view: View, options: RunOptions): Promise<void> {
     // If another query is creating it and gets cancelled, this one takes over.
-    while (this.#creating.has(view)) await this.#creating.get(view);
+    while (this.#creating.has(view)) await waitFor(this.#creating.get(view) as Promise<void>, options);
     if (this.#disposed.has(view)) {
       throw new SparkverbError(
         "DISPOSED",

@@ -8,6 +8,7 @@ import type {
   DefaultSuffixes,
   FilteringJoinOptions,
   Joined,
+  JoinedGroups,
   JoinKeys,
   JoinOptions,
   Suffixes,
@@ -24,7 +25,7 @@ export class TableJoins<R, G extends string> extends TableGrouping<R, G> {
   innerJoin<S, const By extends JoinKeys<R, S> = never, const Suffix extends Suffixes = DefaultSuffixes>(
     other: TableOf<S>,
     options: JoinOptions<R, S, By, Suffix> & CheckedKeys<R, S, By>,
-  ): Derived<Joined<R, S, By, Suffix, "inner">, G> {
+  ): Derived<Joined<R, S, By, Suffix, "inner">, JoinedGroups<R, S, By, Suffix, G>> {
     return this.step("innerJoin", (plan) => join("inner", plan, this.other("innerJoin", other), options));
   }
 
@@ -32,7 +33,7 @@ export class TableJoins<R, G extends string> extends TableGrouping<R, G> {
   leftJoin<S, const By extends JoinKeys<R, S> = never, const Suffix extends Suffixes = DefaultSuffixes>(
     other: TableOf<S>,
     options: JoinOptions<R, S, By, Suffix> & CheckedKeys<R, S, By>,
-  ): Derived<Joined<R, S, By, Suffix, "left">, G> {
+  ): Derived<Joined<R, S, By, Suffix, "left">, JoinedGroups<R, S, By, Suffix, G>> {
     return this.step("leftJoin", (plan) => join("left", plan, this.other("leftJoin", other), options));
   }
 
@@ -40,7 +41,7 @@ export class TableJoins<R, G extends string> extends TableGrouping<R, G> {
   rightJoin<S, const By extends JoinKeys<R, S> = never, const Suffix extends Suffixes = DefaultSuffixes>(
     other: TableOf<S>,
     options: JoinOptions<R, S, By, Suffix> & CheckedKeys<R, S, By>,
-  ): Derived<Joined<R, S, By, Suffix, "right">, G> {
+  ): Derived<Joined<R, S, By, Suffix, "right">, JoinedGroups<R, S, By, Suffix, G>> {
     return this.step("rightJoin", (plan) => join("right", plan, this.other("rightJoin", other), options));
   }
 
@@ -48,7 +49,7 @@ export class TableJoins<R, G extends string> extends TableGrouping<R, G> {
   fullJoin<S, const By extends JoinKeys<R, S> = never, const Suffix extends Suffixes = DefaultSuffixes>(
     other: TableOf<S>,
     options: JoinOptions<R, S, By, Suffix> & CheckedKeys<R, S, By>,
-  ): Derived<Joined<R, S, By, Suffix, "full">, G> {
+  ): Derived<Joined<R, S, By, Suffix, "full">, JoinedGroups<R, S, By, Suffix, G>> {
     return this.step("fullJoin", (plan) => join("full", plan, this.other("fullJoin", other), options));
   }
 
@@ -72,7 +73,7 @@ export class TableJoins<R, G extends string> extends TableGrouping<R, G> {
   crossJoin<S, const Suffix extends Suffixes = DefaultSuffixes>(
     other: TableOf<S>,
     options?: { suffix?: Suffix },
-  ): Derived<Joined<R, S, never, Suffix, "inner">, G> {
+  ): Derived<Joined<R, S, never, Suffix, "inner">, JoinedGroups<R, S, never, Suffix, G>> {
     return this.step("crossJoin", (plan) => join("cross", plan, this.other("crossJoin", other), options));
   }
 
@@ -81,7 +82,7 @@ export class TableJoins<R, G extends string> extends TableGrouping<R, G> {
     other: TableOf<S>,
     options: AsOfOptions<(ColumnName<R> & ColumnName<S>) | { [K in ColumnName<R>]?: ColumnName<S> }, By, Suffix> &
       CheckedKeys<R, S, By>,
-  ): Derived<Joined<R, S, By, Suffix, "left">, G> {
+  ): Derived<Joined<R, S, By, Suffix, "left">, JoinedGroups<R, S, By, Suffix, G>> {
     return this.step("asOfJoin", (plan) => asOfJoin(plan, this.other("asOfJoin", other), options));
   }
 

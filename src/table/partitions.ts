@@ -1,8 +1,7 @@
 import { RUN_OPTION_NAMES, type RunOptions } from "../connect/options.js";
 import { checkOptions } from "../expr/arguments.js";
 import type { ColumnName, Selection } from "../expr/selectors.js";
-import { viewOf } from "../plan/walk.js";
-import { cached, checkpointed, register, uncache } from "../session/storage.js";
+import { cached, checkpointed, dispose, register, uncache } from "../session/storage.js";
 import { randomSplit } from "../verbs/random-split.js";
 import { broadcast, coalesce, repartition } from "../verbs/repartition.js";
 import { type SampleFracOptions, type SampleOptions, sampleFrac, sliceSample } from "../verbs/sample.js";
@@ -79,11 +78,11 @@ export class TablePartitions<R, G extends string> extends TableReshape<R, G> {
 
   /**
    * Frees now what the call that made this table holds on the server: an upload, a cache, a view. Tables derived from
-   * it stop working. Without this call, that is freed when no table can reach it, or at `close()`.
+   * it stop working. Without this call, that is freed when no table can reach it, or at `close()`. A registered
+   * name stays until this call or `close()`, and is left alone if it has been registered again.
    */
   async dispose(): Promise<void> {
-    const view = viewOf(planOf(this));
-    if (view) await this.session?.views.dispose(view);
+    if (this.session) await dispose(this.session, planOf(this));
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

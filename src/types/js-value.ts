@@ -6,6 +6,9 @@ export const isDate = (value: unknown): value is Date => value instanceof Date |
 export const isBytes = (value: unknown): value is Uint8Array => types.isUint8Array(value);
 export const isMap = (value: unknown): value is Map<unknown, unknown> => types.isMap(value);
 
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
+
 /** An array or a typed array. */
 export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || types.isTypedArray(value);

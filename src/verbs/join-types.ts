@@ -88,6 +88,9 @@ type Sides<
     | OrNull<Type, "left" | "full">;
 };
 
+/** The right table's columns that are not keys. */
+type Others<S, By> = Exclude<keyof S, Pairs<By>[keyof Pairs<By>]>;
+
 export type Joined<R, S, By, Suffix extends Suffixes, Type> = Sides<
   R,
   S,
@@ -95,5 +98,12 @@ export type Joined<R, S, By, Suffix extends Suffixes, Type> = Sides<
   Suffix,
   Type,
   keyof R,
-  Exclude<keyof S, Pairs<By>[keyof Pairs<By>]>
+  Others<S, By>
 >;
+
+/** The left table's group keys, under the names that the join gives them. */
+export type JoinedGroups<R, S, By, Suffix extends Suffixes, G> = G extends keyof Pairs<By>
+  ? G
+  : G extends Others<S, By>
+    ? Suffixed<G & string, Suffix[0], keyof R | Others<S, By>>
+    : G;

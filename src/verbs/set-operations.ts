@@ -7,6 +7,8 @@ import { setNode } from "../plan/nodes.js";
 import type { Plan, SetOperator } from "../plan/plan.js";
 import { project, unordered } from "../plan/project.js";
 import type { Field, SparkType } from "../types/spark-type.js";
+import { distinct } from "./distinct.js";
+import { join } from "./join.js";
 
 type KeysOf<Rows> = Rows extends unknown ? keyof Rows : never;
 type ValueIn<Rows, K> = Rows extends unknown ? (K extends keyof Rows ? Rows[K] : null) : never;
@@ -72,6 +74,10 @@ export function union(plans: readonly Plan[]): Plan {
   return combine("union", plans, "union");
 }
 
+/** Which columns hold values that reach JS as bigints or as exact text. */
+const exactForms = (fields: readonly Field[]): string =>
+  fields.map(({ type }) => JSON.stringify(type).match(/"as\w+":true/g)).join(";");
+
 /** A missing column would be null on one side, and so make every row differ. */
 export function compareRows(verb: "intersect" | "setdiff" | "symdiff", left: Plan, right: Plan): Plan {
   const odd = [...left.fields, ...right.fields].find(({ name }) =>
@@ -82,6 +88,11 @@ export function compareRows(verb: "intersect" | "setdiff" | "symdiff", left: Pla
       "SCHEMA_MISMATCH",
       `${verb}(): only one of the tables has the column ${JSON.stringify(odd.name)}. Give both the same columns with select().`,
     );
-  if (verb !== "symdiff") return combine(verb === "intersect" ? "intersect" : "except", [left, right], verb);
-  return bindRows([combine("except", [left, right], verb), combine("except", [right, left], verb)], verb);
+  if (verb === "symdiff")
+    return bindRows([combine("except", [left, right], verb), combine("except", [right, left], verb)], verb);
+  const combined = combine(verb === "intersect" ? "intersect" : "except", [left, right], verb);
+  if (exactForms(combined.fields) === exactForms(left.fields)) return combined;
+  // The rows are the left table's, so its numbers must not become bigints, nor the reverse.
+  const by = namesOf(left.fields);
+  return distinct(join(verb === "intersect" ? "semi" : "anti", unordered(left), right, { by, nulls: "match" }), []);
 }

@@ -152,3 +152,34 @@ test("an async refine is refused, as its promise would pass any value", () => {
   const schema = z.object({ id: z.int().refine(async (id) => id > 5) });
   expect(() => rows(1).mapRows((row) => row, { schema })).toThrow(/async refine/);
 });
+
+test("so is a refine that gives a promise without being async", async () => {
+  const schema = z.object({ id: z.int().refine((id) => Promise.resolve(id > 5)) });
+  const error = await failureOf(
+    rows(1)
+      .mapRows((row) => row, { schema })
+      .collect(),
+  );
+  expect([error.code, error.message]).toEqual(["INVALID_ARGUMENT", expect.stringMatching(/gave a promise/)]);
+});
+
+test("nested values that change after a yield stay as they were", async () => {
+  const schema = z
+    .object({ id: z.int(), seen: z.array(z.int()), last: z.object({ ids: z.array(z.int()) }) })
+    .refine((row) => row.id < 3);
+  const table = rows(3).apply(
+    function* (given) {
+      const row = { id: 0, seen: [] as number[], last: { ids: [0] } };
+      for (const { id } of given) {
+        row.seen.push(id);
+        row.id = row.last.ids[0] = id;
+        yield row;
+      }
+      row.id = 9;
+    },
+    { schema },
+  );
+  expect(await table.collect()).toEqual(
+    [[0], [0, 1], [0, 1, 2]].map((seen, id) => ({ id, seen, last: { ids: [id] } })),
+  );
+});

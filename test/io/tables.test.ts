@@ -132,6 +132,11 @@ describe("JDBC, on Derby", () => {
       "UNSAFE_OVERWRITE",
       /the query reads it/,
     );
+    const asIs = { options: { URL: url, dbTable: "things" } };
+    for (const source of [read, await spark.read.format("jdbc", undefined, asIs)]) {
+      const write = source.write.format("jdbc", undefined, { ...asIs, mode: "overwrite" });
+      await refuses(write, "UNSAFE_OVERWRITE", /database table things/);
+    }
     expect(await (await spark.read.jdbc({ url, query: 'SELECT COUNT(*) AS "n" FROM things' })).pull("n")).toEqual([3]);
     expect(inspect([read.showQuery(), await read.explain({ mode: "extended" }), events], { depth: 9 })).not.toContain(
       password,

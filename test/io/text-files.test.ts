@@ -284,3 +284,12 @@ describe("files on the cluster", () => {
     await refuses(small.read.csv(fileOf("large.csv", `${content}3\n`)), "MALFORMED_FILE", /line 20004/);
   });
 });
+
+test("a backslash before a quote, first seen after the sample, is an error that names the option", async () => {
+  const path = fileOf("late.csv", `id,text\n${`1,${"x".repeat(200)}\n`.repeat(2000)}2,"a \\"b\\" c"\n`);
+  const remedy = /line 2002: .*pass \{ escape: "\\\\" \}/;
+  await refuses(spark.copyFileTo(path), "MALFORMED_FILE", remedy);
+  await refuses(spark.read.csv(path), "MALFORMED_FILE", remedy);
+  const table = await spark.copyFileTo(path, { escape: "\\" });
+  expect(await table.filter((c) => c.id.eq(2)).pull("text")).toEqual(['a "b" c']);
+});

@@ -1,5 +1,8 @@
 import { desc, n, sql } from "sparkverb";
 import { describe, expect, test } from "vitest";
+import { z } from "zod";
+import { defineView } from "../../src/session/views.js";
+import { planOf } from "../../src/table/base.js";
 import { testSpark } from "../support/spark.js";
 
 const spark = await testSpark();
@@ -112,4 +115,41 @@ describe.concurrent("partitions and storage", () => {
     await kept.dispose();
     await expect(kept.collect()).rejects.toMatchObject({ code: "DISPOSED" });
   });
+});
+
+test("dispose drops a registered name, unless it was registered again", async () => {
+  const [first, second] = [await t.register("Short-lived"), await t.register("short-lived")];
+  await first.dispose();
+  expect(await second.nrow()).toBe(2000);
+  await second.dispose();
+  expect(spark.session.pinned.has("view short-lived")).toBe(false);
+  await expect(second.nrow()).rejects.toMatchObject({ errorClass: "TABLE_OR_VIEW_NOT_FOUND" });
+});
+
+test("a query that waits for another's view heeds its own signal and timeout", async () => {
+  let finish = () => {};
+  const created = new Promise<void>((resolve) => {
+    finish = resolve;
+  });
+  const plan = defineView({ hint: "slow", fields: planOf(t).fields, create: () => created });
+  const first = spark.session.prepare(plan);
+  await expect(spark.session.prepare(plan, { timeout: 1 })).rejects.toMatchObject({ code: "TIMEOUT" });
+  await expect(spark.session.prepare(plan, { signal: AbortSignal.abort() })).rejects.toMatchObject({ code: "ABORTED" });
+  finish();
+  expect(await first).toContain("sparkverb_slow");
+});
+
+test("intersect and setdiff keep the left table's numbers or bigints", async () => {
+  const [numbers, bigints] = await Promise.all([
+    spark.copyTo({ x: [1, 1, 2, null] }),
+    spark.copyTo({ x: [1n, 2n ** 60n + 1n, null] }),
+  ]);
+  const doubles = await spark.copyTo([{ x: 1 }], { schema: z.object({ x: z.number() }) });
+  const results = [numbers.intersect(bigints), numbers.setdiff(bigints), bigints.setdiff(doubles)];
+  expect(await Promise.all(results.map(async (table) => new Set(await table.pull("x"))))).toEqual([
+    new Set([1, null]),
+    new Set([2]),
+    new Set([2n ** 60n + 1n, null]),
+  ]);
+  expect(await results[0].nrow()).toBe(2);
 });

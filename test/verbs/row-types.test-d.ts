@@ -276,3 +276,8 @@ a.intersect(b);
 a.leftJoin(b, { by: "g" });
 // @ts-expect-error: only a summary follows
 a.rollup("g").collect();
+
+// A group key follows its column through a join's suffix.
+const keysOf = <R, G extends string>(_: Table<R, G>) => expectTypeOf<G>();
+keysOf(a.groupBy("id", "g", "x").leftJoin(b, { by: "id" })).toEqualTypeOf<"id" | "g" | "x_x">();
+keysOf(a.groupBy("id").crossJoin(b, { suffix: ["_a", "_b"] })).toEqualTypeOf<"id_a">();

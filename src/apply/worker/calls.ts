@@ -2,7 +2,7 @@ import { serialize } from "node:v8";
 import { lengthOfColumns, type NamedColumns } from "../../arrow/encode.js";
 import { rowBuilder } from "../../arrow/row-shape.js";
 import { SparkverbError, showValue } from "../../errors.js";
-import { isList, isRecord, setOwn } from "../../types/js-value.js";
+import { isList, isRecord, isThenable, setOwn } from "../../types/js-value.js";
 import type { Row } from "../../types/spark-type.js";
 import type { Job, Program } from "../job.js";
 import type { Input, Piece } from "./input.js";
@@ -20,9 +20,6 @@ export interface Turn {
 }
 
 const COLLECTED_ROWS = 1000;
-
-const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
 
 async function allRows(input: Input): Promise<Row[]> {
   const rows: Row[] = [];

@@ -1,4 +1,5 @@
-import { showValue } from "../../errors.js";
+import { SparkverbError, showValue } from "../../errors.js";
+import { isThenable } from "../../types/js-value.js";
 import type { Rule, Test } from "../job.js";
 
 export interface Breach {
@@ -56,7 +57,13 @@ function unmet(value: unknown, test: Test): string | false {
       return test.format === "regex" ? `a match of ${test.pattern}` : `the format ${test.format}`;
     case "url":
       return !URL.canParse(value as string) && "a URL";
-    case "refine":
-      return !test.passes(value) && "what its refine() accepts";
+    case "refine": {
+      const verdict = test.passes(value);
+      if (!isThenable(verdict)) return !verdict && "what its refine() accepts";
+      verdict.then(undefined, () => {});
+      const message =
+        "The schema's refine() gave a promise, but rows are checked synchronously. Check inside the function.";
+      throw new SparkverbError("INVALID_ARGUMENT", message);
+    }
   }
 }

@@ -5,11 +5,12 @@ import { toArrowFields } from "../../arrow/schema.js";
 import { writeStream } from "../../arrow/write-ipc.js";
 import { SparkverbError, showValue } from "../../errors.js";
 import { isRecord } from "../../types/js-value.js";
-import type { Row } from "../../types/spark-type.js";
+import type { Row, SparkType } from "../../types/spark-type.js";
 import { suggest } from "../../types/suggest.js";
 import type { Job, Rule } from "../job.js";
 import { type Channel, FrameKind } from "./channel.js";
 import { breachOf } from "./check-rule.js";
+import { copyValue, isNested } from "./copy-value.js";
 import { describePlace } from "./report.js";
 
 // Batches start small and grow while they stay under these, so slow or large rows reach a `head` soon.
@@ -31,6 +32,9 @@ interface Run {
 export class Output {
   readonly #names: readonly string[];
   readonly #split: ReturnType<typeof rowSplitter>;
+  readonly #nested: readonly { column: number; type: SparkType }[];
+  /** Set when a rule judges whole rows, which must then be kept as they were. */
+  readonly #rowType: SparkType | undefined;
   #rows: unknown[] = [];
   /** The job's output, then any keys that the function repeats. */
   #columns: unknown[][];
@@ -46,6 +50,8 @@ export class Output {
   ) {
     this.#names = [...job.output.map(({ name }) => name), ...(job.call === "applyCollect" ? [] : job.keys)];
     this.#split = rowSplitter(this.#names);
+    this.#nested = job.output.flatMap(({ type }, column) => (isNested(type) ? [{ column, type }] : []));
+    this.#rowType = rule?.tests.length ? { kind: "struct", fields: job.output } : undefined;
     this.#columns = this.#names.map(() => []);
   }
 
@@ -58,7 +64,16 @@ export class Output {
   push(row: unknown): boolean {
     const index = this.#rows.push(row) - 1;
     if (this.#split(this.#rows, index, this.#columns) === index) this.#checkShape(row, index);
+    if (this.#nested.length > 0) this.#copyNested(index);
+    if (this.#rowType) this.#rows[index] = copyValue(row, this.#rowType);
     return index + 1 >= this.#limit;
+  }
+
+  #copyNested(index: number): void {
+    for (const { column, type } of this.#nested) {
+      const values = this.#columns[column] as unknown[];
+      values[index] = copyValue(values[index], type);
+    }
   }
 
   async flush(kind: number = FrameKind.batch): Promise<void> {

@@ -3,10 +3,10 @@ import { mkdtemp, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pipeline, type Readable, promises as streams } from "node:stream";
-import { fileURLToPath } from "node:url";
 import { createGunzip } from "node:zlib";
 import { bytesOf } from "../../arrow/format.js";
 import { SparkverbError, showValue } from "../../errors.js";
+import { pathOfFileUrl, withoutLogin } from "../../types/urls.js";
 import type { LocalFormat } from "../option-types.js";
 import type { ByteSource } from "../text/encoding.js";
 
@@ -37,20 +37,13 @@ export function formatByExtension(path: string): LocalFormat | undefined {
 
 export function localPath(path: string | URL, call: string): string {
   if (path instanceof URL ? path.protocol === "file:" : typeof path === "string" && path.startsWith("file:")) {
-    try {
-      return fileURLToPath(path);
-    } catch (cause) {
-      throw new SparkverbError(
-        "INVALID_ARGUMENT",
-        `${call} cannot use ${showValue(String(path))}: ${(cause as Error).message}.`,
-        { cause },
-      );
-    }
+    return pathOfFileUrl(path, call);
   }
   if (typeof path === "string" && path !== "" && !/^\w{2,}:\/\/|\0/.test(path)) return resolve(path);
+  const given = typeof path === "string" || path instanceof URL ? withoutLogin(String(path)) : path;
   throw new SparkverbError(
     "INVALID_ARGUMENT",
-    `${call} needs a path on this machine, not ${showValue(path)}. For the cluster's storage use spark.read and table.write.`,
+    `${call} needs a path on this machine, not ${showValue(given)}. For the cluster's storage use spark.read and table.write.`,
   );
 }
 

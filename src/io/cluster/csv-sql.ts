@@ -1,6 +1,6 @@
 import { quoteString } from "../../sql/quote.js";
 import { type NullMarkers, readingsSql } from "../text/convert.js";
-import type { CsvLayout } from "../text/csv-layout.js";
+import { assumesDoubledQuotes, type CsvLayout } from "../text/csv-layout.js";
 import { type CsvRecord, isBlank } from "../text/csv-records.js";
 import type { CsvOptions, CsvProfile } from "../text/csv-rows.js";
 import { LINE_TEXT, matches } from "./survey.js";
@@ -17,8 +17,9 @@ export function cellsSql({ names, lineEnd }: CsvLayout, multiLine: boolean): str
   );
 }
 
-/** Finds a line that ends inside quotes, and a file in which the quotes do not pair up. */
-export function quoteChecks({ delimiter, quote, escape: escapeWith, padded }: CsvLayout): Record<string, string> {
+/** Finds a line that ends inside quotes, a file in which the quotes do not pair up, and one where a backslash may escape them. */
+export function quoteChecks(layout: CsvLayout, options: CsvOptions): Record<string, string> {
+  const { delimiter, quote, escape: escapeWith, padded } = layout;
   if (!quote) return {};
   const literal = (text: string): string =>
     [...Buffer.from(text)].map((byte) => `\\x${byte.toString(16).padStart(2, "0")}`).join("");
@@ -27,7 +28,13 @@ export function quoteChecks({ delimiter, quote, escape: escapeWith, padded }: Cs
   const cell = `(?:${opening}${q}|(?!${opening}))(?:(?!${d}).)*+`;
   const endsInQuotes = matches(LINE_TEXT, `(?s)^(?:${cell}${d})*+${opening}\\z`);
   const quotes = `length(${LINE_TEXT}) - length(replace(${LINE_TEXT}, ${quoteString(quote)}))`;
+  // Where quotes are doubled, one after a backslash ends its cell, or is the first of a pair inside it.
+  const cellEnd = `(?:${d}|\\r?\\z)`;
+  const escaped = matches(LINE_TEXT, `\\\\${q}(?:(?!${q}|${cellEnd})|${q}${cellEnd})`);
   return {
+    ...(assumesDoubledQuotes(layout, options) && {
+      backslashed: `bool_or(contains(${LINE_TEXT}, ${quoteString(`\\${quote}`)}) AND ${escaped})`,
+    }),
     // A CR within the line may be inside quotes too, and Spark would cut there.
     opens: `bool_or(contains(${LINE_TEXT}, ${quoteString(quote)}) AND (${endsInQuotes} OR ${matches(LINE_TEXT, "(?s)\\r.")}))`,
     unpaired: `sum(${quotes}) % 2 = 1`,

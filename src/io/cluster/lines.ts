@@ -1,5 +1,6 @@
 import { SparkverbError } from "../../errors.js";
 import { quoteString } from "../../sql/quote.js";
+import { withoutLogin } from "../../types/urls.js";
 import { refuseOtherFormats } from "../client/local-file.js";
 import {
   type ByteSource,
@@ -66,7 +67,7 @@ export async function sampleFiles(
   if (!uri) {
     throw new SparkverbError(
       "MALFORMED_FILE",
-      `${files.paths.join(", ")} is empty. (Spark passes over files whose names start with "_" or ".".)`,
+      `${files.paths.map(withoutLogin).join(", ")} is empty. (Spark passes over files whose names start with "_" or ".".)`,
     );
   }
   const name = showUri(uri);

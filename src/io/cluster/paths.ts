@@ -1,16 +1,20 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { SparkClient } from "../../connect/client.js";
 import { SparkverbError, showValue } from "../../errors.js";
+import { pathOfFileUrl, secretsInPath, withoutLogin } from "../../types/urls.js";
 import type { Paths } from "../option-types.js";
 import { type Cluster, dataSource, inputFiles } from "./cluster.js";
 
 const HAS_SCHEME = /^[a-z][a-z\d+.-]+:\//i;
 
-/** A path as the cluster is to see it. On the embedded Spark a relative one starts at the user's working folder. */
-export function clusterPath(client: Pick<SparkClient, "isLocal">, path: string | URL, call: string): string {
-  if (path instanceof URL) return path.protocol === "file:" ? `file:${fileURLToPath(path)}` : path.href;
+/**
+ * A path as the cluster is to see it. On the embedded Spark a relative one starts at the user's working folder.
+ * Any secret in it is kept out of the server's errors from now on.
+ */
+export function clusterPath(client: Pick<SparkClient, "isLocal" | "hide">, path: string | URL, call: string): string {
+  for (const secret of secretsInPath(String(path))) client.hide(secret);
+  if (path instanceof URL) return path.protocol === "file:" ? `file:${pathOfFileUrl(path, call)}` : path.href;
   if (typeof path !== "string" || path.trim() === "") {
     throw new SparkverbError("INVALID_ARGUMENT", `${call} needs a path, but got ${showValue(path)}.`);
   }
@@ -22,7 +26,7 @@ export const escapeGlob = (path: string): string => path.replace(/[\\*?[\]{}]/g,
 /** A file's URI, as Spark reports it, as a path that names that file alone. */
 export const pathOfUri = (uri: string): string => escapeGlob(decodeURIComponent(uri));
 
-export const showUri = (uri: string): string => decodeURIComponent(uri).replace(/^file:(\/\/)?/, "");
+export const showUri = (uri: string): string => decodeURIComponent(withoutLogin(uri)).replace(/^file:(\/\/)?/, "");
 
 export const isNotFound = (error: unknown): boolean =>
   error instanceof SparkverbError &&
@@ -57,7 +61,7 @@ export function explainMissing(error: unknown, paths: Paths, client: SparkClient
   const sought = /exist: (.*?)\.?$/m.exec(message)?.[1] ?? "such path";
   const given = [paths]
     .flat()
-    .map((path) => (path instanceof URL && path.protocol === "file:" ? fileURLToPath(path) : String(path)));
+    .map((path) => (path instanceof URL && path.protocol === "file:" ? pathOfFileUrl(path, "read") : String(path)));
   const here = given.find((path) => existsSync(path) && sought.endsWith(path.replace(/^(\.\.?\/)+|\/$/g, "")));
   const hint = here
     ? `This machine has ${JSON.stringify(here)}, but spark.read takes paths as the cluster sees them. Upload the file with spark.copyFileTo(path).`

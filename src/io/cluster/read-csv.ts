@@ -28,7 +28,7 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
     return {
       scan,
       name: sample.name,
-      survey: await surveyLines(cluster, lines, sample.encoding, quoteChecks(scan.layout)),
+      survey: await surveyLines(cluster, lines, sample.encoding, quoteChecks(scan.layout, options)),
     };
   });
   const { layout } = scan;
@@ -39,6 +39,7 @@ export async function readCsv(files: TextFiles, options: CsvOptions): Promise<Re
   const cells = cellsSql(layout, multiLine);
   const kind = kindSql(layout, cells, options);
   const cut = { cluster, options, scan, sampled: name, cells, kind, multiLine };
+  if (survey.found.backslashed) await recheck(cut, survey.found.backslashed);
   if (survey.found.opens && survey.found.unpaired) await recheck(cut, survey.found.unpaired);
   await allowEncoding(cluster, survey.encoding);
 

@@ -93,6 +93,10 @@ function dialectWith(delimiter: string, sample: Sample, options: CsvReadOptions)
   return !quotesFit(sample, dialect) && quotesFit(sample, backslashed) ? backslashed : dialect;
 }
 
+/** Whether quotes are taken to be doubled only because the sample did not show otherwise. */
+export const assumesDoubledQuotes = (dialect: Dialect, options: CsvReadOptions): boolean =>
+  options.escape === undefined && dialect.escape === dialect.quote;
+
 /** Whether every quoted cell ends at its closing quote. */
 function quotesFit({ name, text, complete }: Sample, dialect: Dialect): boolean {
   const parser = new CsvParser(dialect, name);

@@ -16,6 +16,8 @@ export interface CsvRecord {
   readonly cells: (string | null)[];
   readonly raw: string;
   readonly line: number;
+  /** A quoted cell went on after its closing quote. */
+  readonly hasStrayQuote: boolean;
 }
 
 export const LONGEST_RECORD = 64 << 20;
@@ -70,12 +72,13 @@ export class CsvParser {
     let start = 0;
     while (start < text.length) {
       const cells: (string | null)[] = [];
+      const straysBefore = this.strayQuotes;
       const isComment = text[start] === this.dialect.comment;
       const end = isComment ? this.#cellEnd(text, start, "\n") : this.#readCells(text, start, cells);
       // A CR at the very end may be half of a CRLF.
       if (end < 0 || (!isLast && end + (text.charCodeAt(end) === CR ? 1 : 0) >= text.length)) break;
       const raw = text.slice(start, end);
-      if (!isComment) records.push({ cells, raw, line: this.#line });
+      if (!isComment) records.push({ cells, raw, line: this.#line, hasStrayQuote: this.strayQuotes > straysBefore });
       this.#line += countLineEnds(raw) + 1;
       start = end + (text.startsWith("\r\n", end) ? 2 : 1);
     }

@@ -12,7 +12,7 @@ import {
   type TextColumn,
 } from "./columns.js";
 import { csvNullMarkers, type NullMarkers } from "./convert.js";
-import { type CsvLayout, sniffCsv } from "./csv-layout.js";
+import { assumesDoubledQuotes, type CsvLayout, sniffCsv } from "./csv-layout.js";
 import { CsvParser, type CsvRecord, isBlank } from "./csv-records.js";
 import { type ByteSource, decodeText, malformed, sampleText } from "./encoding.js";
 import { narrow, Reading } from "./shapes.js";
@@ -84,9 +84,17 @@ export class CsvScan {
     return trailingDelimiter && (all.at(-1) as TextColumn).readings & Reading.absent ? all.slice(0, -1) : all;
   }
 
-  #isData({ cells, line, raw }: CsvRecord): boolean {
-    const { preamble, names, delimiter } = this.layout;
+  #isData({ cells, line, raw, hasStrayQuote }: CsvRecord): boolean {
+    const { preamble, names, delimiter, quote } = this.layout;
     if (line <= (preamble.at(-1)?.line ?? 0)) return false;
+    if (hasStrayQuote && assumesDoubledQuotes(this.layout, this.options) && raw.includes(`\\${quote}`)) {
+      const remedy = `If a backslash escapes a quote, pass { escape: "\\\\" }; if it is plain text, { escape: ${showValue(quote)} }.`;
+      throw malformed(
+        this.file,
+        line,
+        `${showValue(raw)} has a backslash before a quote, and a cell that goes on after its closing quote. ${remedy}`,
+      );
+    }
     if (isBlank(cells)) return this.options.keepEmptyRows === true && cells.length === names.length && /[^ ]/.test(raw);
     if (cells.length === names.length) return true;
     throw malformed(this.file, line, wrongWidth(raw, names.length, delimiter, cells.length));

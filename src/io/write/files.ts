@@ -4,6 +4,7 @@ import type { Session } from "../../session/session.js";
 import { quoteName } from "../../sql/quote.js";
 import type { Field } from "../../types/spark-type.js";
 import { clusterPath } from "../cluster/paths.js";
+import { guardDatabaseTable } from "../jdbc.js";
 import type { CsvWriteOptions, FileWriteOptions } from "../option-types.js";
 import {
   AVRO_FORMAT,
@@ -40,6 +41,7 @@ export async function writeFiles(
   const path =
     location === undefined && call === "write.format()" ? undefined : clusterPath(client, location as string, call);
   const { compression, maxRecordsPerFile, mode, partitionBy } = options;
+  if (mode === "overwrite") guardDatabaseTable(session, plan, toSparkOptions(options.options));
   // A lone null would make a blank line, which readers skip.
   const nullValue = options.nullValue ?? (plan.fields.length - asList(partitionBy).length === 1 ? "NA" : "");
   await withSql(session, plan, options, async (sql, cluster) => {

@@ -7,6 +7,7 @@ import {
 import { SparkverbError } from "../../errors.js";
 import type { Plan } from "../../plan/plan.js";
 import type { Session } from "../../session/session.js";
+import { withoutLogin } from "../../types/urls.js";
 import type { Cluster } from "../cluster/cluster.js";
 import { explainFormat } from "../cluster/read-source.js";
 import { guardSecrets } from "../cluster/secrets.js";
@@ -75,7 +76,7 @@ export function explainWrite(error: unknown, target: string): unknown {
     message.includes("SaveMode: ErrorIfExists")
   ) {
     const remedy = 'Pass { mode: "overwrite" } to replace it, or "append" to add to it.';
-    return new SparkverbError("FILE_EXISTS", `Cannot write ${target}: it exists. ${remedy}`, {
+    return new SparkverbError("FILE_EXISTS", `Cannot write ${withoutLogin(target)}: it exists. ${remedy}`, {
       errorClass,
       sqlState,
       cause: error,

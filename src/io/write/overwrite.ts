@@ -7,6 +7,7 @@ import type { Plan, View } from "../../plan/plan.js";
 import { inputsOf, viewOf, walk } from "../../plan/walk.js";
 import type { Session } from "../../session/session.js";
 import { definitionOf } from "../../session/views.js";
+import { withoutLogin } from "../../types/urls.js";
 import { type Cluster, inputFiles } from "../cluster/cluster.js";
 import { escapeGlob, filesUnder, showUri } from "../cluster/paths.js";
 
@@ -14,7 +15,7 @@ export function unsafeOverwrite(target: string, cause?: unknown): SparkverbError
   const remedy = "Nothing was changed. Write somewhere else, or checkpoint() the table first.";
   return new SparkverbError(
     "UNSAFE_OVERWRITE",
-    `Cannot overwrite ${target}: the query reads it, and Spark would delete it before reading. ${remedy}`,
+    `Cannot overwrite ${withoutLogin(target)}: the query reads it, and Spark would delete it before reading. ${remedy}`,
     { cause },
   );
 }
@@ -66,7 +67,7 @@ export async function refuseIfRead(
     for (const uri of files) read.add(canonical(showUri(uri)));
     // The list of files leaves out cached tables and subqueries; the plan's text has them.
     for (const [, root = ""] of explained.matchAll(/^Location: .*?\[(.*?)(?:, \.\.\. \d+ entries)?\]$/gm))
-      read.add(canonical(root.replace(/^file:(\/\/)?/, "")));
+      read.add(canonical(withoutLogin(root).replace(/^file:(\/\/)?/, "")));
   }
   for (const uri of doomed) {
     for (let path = canonical(showUri(uri)); path.includes("/"); path = path.slice(0, path.lastIndexOf("/"))) {

@@ -7,6 +7,7 @@ import type { Session } from "../../session/session.js";
 import { quoteName } from "../../sql/quote.js";
 import { typeToSql } from "../../types/ddl.js";
 import type { Field, SparkType } from "../../types/spark-type.js";
+import { withoutLogin } from "../../types/urls.js";
 import { isMissingTable, tableSql } from "../catalog.js";
 import { type Cluster, inputFiles } from "../cluster/cluster.js";
 import { clusterPath, escapeGlob, filesUnder } from "../cluster/paths.js";
@@ -63,7 +64,7 @@ async function refuseFullFolder(cluster: Cluster, path: string, table: string): 
   if (!(await filesUnder(cluster, escapeGlob(path)))?.length) return;
   throw new SparkverbError(
     "FILE_EXISTS",
-    `Cannot make the table ${table} at ${path}: Spark would delete the files there. Make a table of them first, with spark.execute("CREATE TABLE … LOCATION …"), or pass { mode: "overwrite" }.`,
+    `Cannot make the table ${table} at ${withoutLogin(path)}: Spark would delete the files there. Make a table of them first, with spark.execute("CREATE TABLE … LOCATION …"), or pass { mode: "overwrite" }.`,
   );
 }
 
