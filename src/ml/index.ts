@@ -10,5 +10,6 @@ export type { Coefficient } from "./results/coefficients.js";
 export { loadModel, loadPipeline } from "./saved/load.js";
 export { sqlTransformer, vectorToArray } from "./sql-stages.js";
 export { chiSquaredTest, correlationMatrix, kolmogorovSmirnovTest } from "./statistics.js";
+export { stringIndexerModel } from "./string-indexer-model.js";
 export { crossValidator, trainValidationSplit } from "./tuning.js";
 export { verbStage } from "./verb-stage.js";

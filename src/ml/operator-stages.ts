@@ -7,25 +7,34 @@ import { type Core, fitCore, operatorOf, savableOperator, unfitted } from "./cor
 import { featuresParam, learn, measure, NO_NOTES, type Notes, type Subject } from "./learn.js";
 import type { Estimator, Model, Transformer } from "./model-types.js";
 import { type Call, transformWith } from "./remote/operator.js";
-import { deriveTable, fieldsOf, withQuery } from "./remote/tables.js";
+import { deriveTable, fieldsOf, type ViewSource, withQuery } from "./remote/tables.js";
 import { writeNotes } from "./saved/notes.js";
 import type { Recipe } from "./spec.js";
 import { vectorToArraySql } from "./sql-text.js";
 import { disposeAll, type Fitting, toEstimator, toModel, toTransformer } from "./stage.js";
-import { adaptInputs, outputsOf, withOutputs } from "./stage-columns.js";
+import { type Adapted, adaptInputs, outputsOf, withOutputs } from "./stage-columns.js";
 import { explainFailuresOf } from "./stage-errors.js";
 
 // Stages that read and add columns by name, exactly as Spark's do.
 
-function applyCore(core: Core, table: Table): Table {
+/** `transform` is given the rows as the stage wants them, and passes its result through `restore`. */
+export function applyStage(
+  recipe: Recipe,
+  table: Table,
+  transform: (input: RelationInit, restore: Adapted["restore"]) => ViewSource,
+): Table {
   const input = fieldsOf(table);
-  const { fields, convert, restore } = adaptInputs(core, input, "transform");
-  if (table.session) explainFailuresOf(table.session, core);
+  const { fields, convert, restore } = adaptInputs(recipe, input, "transform");
+  if (table.session) explainFailuresOf(table.session, recipe);
   return deriveTable(table, {
-    label: `${core.name}()`,
-    fields: withOutputs(core.name, input, outputsOf(core, fields)),
-    relation: (rows) => restore(core.transform(convert(rows))),
+    label: `${recipe.name}()`,
+    fields: withOutputs(recipe.name, input, outputsOf(recipe, fields)),
+    relation: (rows) => transform(convert(rows), restore),
   });
+}
+
+function applyCore(core: Core, table: Table): Table {
+  return applyStage(core, table, (input, restore) => restore(core.transform(input)));
 }
 
 export function columnTransformer(recipe: Recipe): Transformer {

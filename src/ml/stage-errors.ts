@@ -19,7 +19,7 @@ export function explainFailuresOf(session: Session, { name, spec, values }: Reci
     readersBySession.set(session, readers);
     session.translateErrors(async (error) => restate(error, readers));
   }
-  const className = spec.className.replace(/.*\./, "");
+  const className = spec.className.replace(/.*\.|Model$/g, "");
   const inputs = Object.entries(spec.params).flatMap(([key, param]) =>
     isInput(param) && !param.fitOnly ? columnsOf(values[key]) : [],
   );

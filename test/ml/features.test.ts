@@ -1,3 +1,5 @@
+import { readdir, readFile } from "node:fs/promises";
+import { join } from "node:path";
 import * as ml from "sparkverb/ml";
 import { describe, expect, test } from "vitest";
 import { expectNear, failure, mlSpark, newPath } from "./support.js";
@@ -230,5 +232,71 @@ describe("stages and tables", () => {
     expect(() => ml.sqlTransformer({ statement: "SELECT * FROM __THIS__ JOIN t" })).toThrow(
       failure("INVALID_ARGUMENT", "List the columns"),
     );
+  });
+});
+
+describe.concurrent("stringIndexerModel", () => {
+  // Neither sorted nor by frequency, and with a label that no row has.
+  const labels = ["z", "b", "a"];
+  const indexer = (options = {}) => ml.stringIndexerModel({ ...io("kind", "index"), labels, ...options });
+
+  test("numbers the given labels in their order, with no fit", async () => {
+    const indexed = indexer().transform(ordered);
+    const back = ml.indexToString(io("index", "back")).transform(indexed);
+    expect(await back.pull("back")).toEqual(["b", "b", "b", "a"]);
+    expect(await indexed.pull("index")).toEqual([1, 1, 1, 2]);
+  });
+
+  test("follows handleInvalid for any other value", async () => {
+    const indices = (handleInvalid) =>
+      indexer({ labels: ["z", "a"], handleInvalid })
+        .transform(ordered)
+        .pull("index");
+    expect(await Promise.all(["keep", "skip"].map(indices))).toEqual([[2, 2, 2, 1], [1]]);
+    // Its own session, as the message lists every column that an indexer has read there.
+    const other = await (await mlSpark()).copyTo({ kind: ["new", null] });
+    expect(await indexer({ handleInvalid: "keep" }).transform(other).pull("index")).toEqual([3, 3]);
+    await expect(indexer().transform(other.dropNull()).collect()).rejects.toEqual(
+      failure("SPARK_ERROR", 'stringIndexerModel() failed on a value of "kind". Unseen label: new'),
+    );
+  });
+
+  test("is saved as Spark's StringIndexerModel, with its options", async () => {
+    const path = newPath();
+    await indexer({ labels: ["z", "a"], handleInvalid: "keep" }).save(spark, path);
+    expect((await readdir(path)).sort()).toEqual(["data", "metadata"]);
+    const part = (await readdir(join(path, "metadata"))).find((name) => name.startsWith("part-")) as string;
+    expect(JSON.parse(await readFile(join(path, "metadata", part), "utf8"))).toMatchObject({
+      class: "org.apache.spark.ml.feature.StringIndexerModel",
+      paramMap: { ...io("kind", "index"), handleInvalid: "keep" },
+    });
+    const loaded = await ml.loadModel(spark, path, { algorithm: ml.stringIndexer });
+    expect(loaded.labels).toEqual(["z", "a"]);
+    expect(await loaded.transform(ordered).pull("index")).toEqual([2, 2, 2, 1]);
+  });
+
+  test("stands in a pipeline, saved before or after the fit", async () => {
+    const pipeline = ml.pipeline([indexer(), ml.oneHotEncoder({ ...io("index", "hot"), dropLast: false })]);
+    const [before, after] = [newPath(), newPath()];
+    const model = await pipeline.fit(table);
+    await Promise.all([pipeline.save(spark, before), model.save(after)]);
+    const loaded = await Promise.all([
+      ml.loadPipeline(spark, before).then((stage) => stage.fit(table)),
+      ml.loadModel(spark, after),
+    ]);
+    for (const each of [model, ...loaded])
+      expect((await each.transform(ordered).pull("hot")).map(String)).toEqual(["0,1,0", "0,1,0", "0,1,0", "0,0,1"]);
+  });
+
+  test("refuses bad labels and columns before any request", () => {
+    for (const [bad, message] of [
+      [undefined, "labels is needed"],
+      [[], "labels is empty"],
+      [["a", "b", "a"], '"a" twice'],
+      [[1], "an array of strings"],
+    ] as const)
+      expect(() => indexer({ labels: bad })).toThrow(failure("INVALID_ARGUMENT", message));
+    expect(() => indexer({ inputCol: "kin" }).transform(table)).toThrow(failure("UNKNOWN_COLUMN", "kin"));
+    expect(() => indexer({ outputCol: "x" }).transform(table)).toThrow(failure("DUPLICATE_COLUMN", "outputCol"));
   });
 });

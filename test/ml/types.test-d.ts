@@ -40,6 +40,11 @@ expectTypeOf(await boxes.predict(cars.select("wt")).collect()).toEqualTypeOf<
   { wt: number; guess: "manual" | "automatic" | null; probability: number[] | null }[]
 >();
 
+const indexer = ml.stringIndexerModel({ inputCol: "name", outputCol: "index", labels: ["b", "a"] });
+expectTypeOf(await indexer.transform(cars).pull("index")).toEqualTypeOf<number[]>();
+// @ts-expect-error: the labels are needed
+ml.stringIndexerModel({ inputCol: "name", outputCol: "index" });
+
 const model = await ml
   .pipeline([
     ml.verbStage((table: Table<Car>) => table.mutate((c) => ({ heavy: c.wt.gt(3) })).drop("mpg")),

@@ -69,6 +69,12 @@ export class RemoteModel {
     return new RemoteModel(call.client, operator, id, warning ? [warning] : []);
   }
 
+  /** Has a method of the server's helper make it. The server's copy lacks the operator's values. */
+  static async make(call: Call, operator: Operator, method: string, args: readonly Argument[]): Promise<RemoteModel> {
+    const { id } = await mlCommand(call, { case: "fetch", value: fetchMessage(HELPER_ID, method, args) });
+    return new RemoteModel(call.client, operator, id, []);
+  }
+
   static async read(call: Call, operator: Operator, path: string): Promise<RemoteModel> {
     const { id, values } = await mlCommand(call, {
       case: "read",
@@ -100,8 +106,13 @@ export class RemoteModel {
     return transformWith({ ...this.operator, values }, input, this.id);
   }
 
-  async write(call: Call, path: string): Promise<void> {
-    await mlCommand(call, { case: "write", value: { type: { case: "objRef", value: { id: this.id } }, path } });
+  /** `values` replace the model's own, in the saved copy only. */
+  async write(call: Call, path: string, values: ParamValues = {}): Promise<void> {
+    const type = { case: "objRef", value: { id: this.id } } as const;
+    await mlCommand(call, {
+      case: "write",
+      value: { type, params: paramsMessage({ ...this.operator, values }), path },
+    });
   }
 
   async dispose(): Promise<void> {

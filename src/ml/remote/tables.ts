@@ -60,12 +60,15 @@ interface Making {
   readonly fields: readonly Field[];
 }
 
+/** A relation, or a function that lends one to `use`, for a relation that is valid only meanwhile. */
+export type ViewSource = RelationInit | ((call: Call, use: (relation: RelationInit) => Promise<void>) => Promise<void>);
+
 function viewOf(
   session: Session | undefined,
   label: string,
   inputs: readonly Plan[],
   state: Pick<ViewDefinition, "fields" | "hidden" | "groups" | "order">,
-  relation: (inputs: RelationInit[]) => RelationInit,
+  relation: (inputs: RelationInit[]) => ViewSource,
 ): Table {
   if (session) requireMl(session.client);
   const plan = defineView({
@@ -75,7 +78,11 @@ function viewOf(
     exact: false,
     inputs,
     async create({ session: { client }, name, inputSql, ...run }) {
-      await client.createView(name, relation(inputSql.map((sql) => sqlRelation(sql))), run);
+      const source = relation(inputSql.map((sql) => sqlRelation(sql)));
+      const use = async (rows: RelationInit): Promise<void> => {
+        await client.createView(name, rows, run);
+      };
+      await (typeof source === "function" ? source({ client, run }, use) : use(source));
     },
   });
   return new Table(plan, session);
@@ -102,7 +109,7 @@ export function tableFrom(
  */
 export function deriveTable(
   table: Table,
-  making: Making & { reorders?: boolean; relation(input: RelationInit): RelationInit },
+  making: Making & { reorders?: boolean; relation(input: RelationInit): ViewSource },
 ): Table {
   const { label, fields, reorders = false, relation } = making;
   const plan = reorders ? unordered(planOf(table)) : withSafeSortKeys(planOf(table), fields);

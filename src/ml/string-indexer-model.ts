@@ -1,0 +1,62 @@
+import { toLiteral } from "../connect/literal.js";
+import { showValue } from "../errors.js";
+import type { Table } from "../table/table.js";
+import { IN_AND_OUT, invalidRows } from "./catalog/columns.js";
+import { column } from "./catalog/shared.js";
+import { toRecipe } from "./define.js";
+import type { TransformerFunction } from "./define-types.js";
+import { applyStage } from "./operator-stages.js";
+import type { ParamValues } from "./params.js";
+import { RemoteModel } from "./remote/model.js";
+import { type Call, createOperator } from "./remote/operator.js";
+import type { Spec } from "./spec.js";
+import { toTransformer } from "./stage.js";
+
+const NAME = "stringIndexerModel";
+
+const SPEC = {
+  className: "feature.StringIndexerModel",
+  params: { inputCol: column, outputCol: { role: "output", type: "number" }, labels: "texts", ...invalidRows },
+  required: [...IN_AND_OUT, "labels"],
+  problem: labelsProblem,
+} as const satisfies Spec;
+
+function labelsProblem({ labels }: ParamValues): string | undefined {
+  const seen = new Set<string>();
+  for (const label of labels as string[]) {
+    if (seen.has(label)) return `labels has ${showValue(label)} twice. Give each label once.`;
+    seen.add(label);
+  }
+  return seen.size === 0 ? "labels is empty. List them, or learn them with stringIndexer()." : undefined;
+}
+
+/** Numbers a column's values from 0, by their positions in `labels`. Unlike `stringIndexer`, it needs no fitting. */
+export const stringIndexerModel: TransformerFunction<typeof SPEC> = (options) => {
+  const recipe = toRecipe({ name: NAME, spec: SPEC }, options);
+  const { labels, ...values } = recipe.values;
+  const operator = createOperator("model", SPEC, values);
+
+  // To Spark it is a model, which lives in one session. Making one for each use leaves the stage free of any.
+  const withModel = async (call: Call, use: (model: RemoteModel) => Promise<void>): Promise<void> => {
+    const args = [operator.uid, { literal: toLiteral(labels) }];
+    const model = await RemoteModel.make(call, operator, "stringIndexerModelFromLabels", args);
+    try {
+      await use(model);
+    } finally {
+      await model.dispose();
+    }
+  };
+  const apply = (table: Table): Table =>
+    applyStage(
+      recipe,
+      table,
+      (input, restore) => (call, use) => withModel(call, (model) => use(restore(model.transform(input, values)))),
+    );
+  return toTransformer(NAME, {
+    uid: operator.uid,
+    remotes: [],
+    owned: [],
+    apply,
+    write: (call, path) => withModel(call, (model) => model.write(call, path, values)),
+  }) as never;
+};
