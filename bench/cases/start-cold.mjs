@@ -10,8 +10,8 @@ from pyspark.sql import SparkSession
 from pyspark.sql.connect.client import DefaultChannelBuilder
 
 # Left alone, PySpark dials port 15002, where some other server may be listening.
-service = "org.apache.spark.sql.connect.service.SparkConnectService"
-DefaultChannelBuilder.default_port = staticmethod(lambda: getattr(SparkContext._jvm, service).localPort())
+service = "org.apache.spark.sql.connect.service.SparkConnectService$"
+DefaultChannelBuilder.default_port = staticmethod(lambda: getattr(getattr(SparkContext._jvm, service), "MODULE$").localPort())
 spark = (SparkSession.builder.remote("local")
     .config("spark.connect.grpc.binding.address", "127.0.0.1")
     .config("spark.connect.grpc.binding.port", "0")

@@ -1,10 +1,14 @@
-import { RecordBatchReader, Table } from "apache-arrow";
+import { type RecordBatch, RecordBatchReader, type Schema, Table } from "apache-arrow";
 
-/** The streams that Spark sent for a result, as one Arrow table. This module loads apache-arrow: import it lazily. */
-export function toArrowTable(ipcs: readonly Uint8Array[]): Table {
-  const readers = ipcs.map((ipc) => RecordBatchReader.from(ipc).open());
-  const schema = readers[0]?.schema;
-  if (!schema) return new Table();
-  const batches = readers.flatMap((reader) => reader.readAll());
-  return new Table(schema, batches);
+/** Joins the streams that Spark sends for a result into one table. This module loads apache-arrow: import it lazily. */
+export async function toArrowTable(streams: AsyncIterable<{ data: Uint8Array }>): Promise<Table> {
+  let schema: Schema | undefined;
+  const batches: RecordBatch[] = [];
+  // Each is read while the next is on its way.
+  for await (const { data } of streams) {
+    const reader = RecordBatchReader.from(data).open();
+    schema ??= reader.schema;
+    batches.push(...reader.readAll());
+  }
+  return schema ? new Table(schema, batches) : new Table();
 }

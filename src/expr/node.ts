@@ -120,7 +120,8 @@ export function createNode(shape: Shape, type: SparkType, args: readonly ExprNod
       `An expression ${excess}. Compute it in steps, with several mutate() calls.`,
     );
   }
-  return Object.freeze({ ...shape, type, args, traits, size, depth });
+  // A spread of this many shapes is several times slower.
+  return Object.freeze(Object.assign({}, shape, { type, args, traits, size, depth }));
 }
 
 /** The same node over other arguments. */

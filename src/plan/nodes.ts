@@ -18,17 +18,9 @@ const UNORDERED = { hidden: [], order: [] } as const;
 
 export function createPlan(step: Step, from: PlanState, changes: Partial<PlanState> = {}): Plan {
   const { fields, hidden, groups, order, streaming, broadcast } = from;
-  return Object.freeze({
-    ...step,
-    fields,
-    hidden,
-    groups,
-    order,
-    streaming,
-    broadcast,
-    ...changes,
-    origin: currentOrigin(),
-  });
+  const state = { fields, hidden, groups, order, streaming, broadcast, origin: currentOrigin() };
+  // A spread of this many shapes is several times slower.
+  return Object.freeze(Object.assign({}, step, state, changes));
 }
 
 export const fieldOf = (name: string, { type }: ExprNode): Field => ({ name, type, nullable: true });

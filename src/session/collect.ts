@@ -1,6 +1,7 @@
 import { getHeapStatistics } from "node:v8";
 import type { Table as ArrowTable } from "apache-arrow";
 import { createDecoder } from "../arrow/decode.js";
+import { captureCallSite } from "../connect/call-site.js";
 import type { Batch } from "../connect/client.js";
 import type { RunOptions } from "../connect/options.js";
 import { SparkverbError } from "../errors.js";
@@ -49,13 +50,13 @@ export async function collectColumns(
 }
 
 export async function collectArrow(session: Session, plan: Plan, options: RunOptions = {}): Promise<ArrowTable> {
-  const receive = async (): Promise<Uint8Array[]> => {
-    const streams: Uint8Array[] = [];
-    for await (const { data } of session.batches(plan, options)) streams.push(data);
-    return streams;
-  };
-  const [streams, { toArrowTable }] = await Promise.all([receive(), import("../arrow/table.js")]);
-  return toArrowTable(streams);
+  const fromCaller = captureCallSite();
+  const { toArrowTable } = await import("../arrow/table.js");
+  try {
+    return await toArrowTable(session.batches(plan, options));
+  } catch (error) {
+    throw fromCaller(error);
+  }
 }
 
 /** The result in arrays of rows, none empty, each fetched when the last has been taken. */

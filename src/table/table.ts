@@ -11,10 +11,8 @@ import { TableStream } from "./stream.js";
  * makes no server call.
  */
 export class Table<
-  // biome-ignore lint/suspicious/noTsIgnore: whether the compiler can prove it differs between its versions
   /** @ts-ignore A table is only read, so one with more columns can stand for one with fewer. */
   out R = Row,
-  // biome-ignore lint/suspicious/noTsIgnore: as above
   /** @ts-ignore Stated too, which spares the compiler a comparison of every method. */
   out G extends string = never,
 > extends TableStream<R, G> {}

@@ -4,6 +4,7 @@ import {
   coalesce,
   connect,
   desc,
+  type Expr,
   endsWith,
   everything,
   ifAny,
@@ -247,6 +248,10 @@ row(
     .drop("y")
     .select("one", "other"),
 ).toEqualTypeOf<{ one: number; other: unknown }>();
+
+// A function of any column of numbers
+const scaled = (x: Expr<N>) => x.sub(x.mean()).div(x.sd());
+row(a.transmute((c) => ({ z: scaled(c.id), w: scaled(c.x) }))).toEqualTypeOf<{ z: N; w: N }>();
 
 // A function of any table that has certain columns
 const topOf = <R extends { x: N }>(table: Table<R>) => table.head(1);

@@ -25,7 +25,11 @@ const inOrder = (name: string, node: ExprNode): ExprNode =>
   aggregate(name, [node], node.type, { ignoreNulls: true, ordered: true });
 
 /** The methods of every expression. */
-export abstract class AnyExpr<T, L extends Level> extends Expression<T, L> {
+export abstract class AnyExpr<
+  /** @ts-ignore An expression of `number` can stand for one of `number | null`, though the compiler cannot prove it. */
+  out T,
+  out L extends Level,
+> extends Expression<T, L> {
   /** Equal. Null when either side is null. */
   eq<X extends Operand<Comparable<T>>>(other: X): Test<T, L, X> {
     return compare("eq", "=", this, other);

@@ -47,7 +47,13 @@ function equalTo(caller: string, array: ExprNode, value: unknown): ExprNode {
 }
 
 /** An expression of arrays. Positions are from 0. A lambda is called once, to build SQL: it never sees the items. */
-export abstract class ArrayExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {
+export abstract class ArrayExpr<
+  /** @ts-ignore Covariant, as in AnyExpr. */
+  out T,
+  out L extends Level,
+  /** @ts-ignore The type that the methods of AnyExpr see. */
+  out Self = T,
+> extends AnyExpr<Self, L> {
   length(): NumberExpr<OrNull<number, T>, L> {
     return wrap(sizeOf(this[NODE]));
   }

@@ -9,7 +9,13 @@ import { AnyExpr } from "./any.js";
 import type { NumberExpr } from "./number.js";
 
 /** An expression of true, false and null. */
-export abstract class BooleanExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {
+export abstract class BooleanExpr<
+  /** @ts-ignore Covariant, as in AnyExpr. */
+  out T,
+  out L extends Level,
+  /** @ts-ignore The type that the methods of AnyExpr see. */
+  out Self = T,
+> extends AnyExpr<Self, L> {
   and<X extends Condition>(other: X): BooleanExpr<boolean | NullIn<T | ValueOf<X>>, L | LevelOf<X>> {
     return wrap(connect("AND", [this[NODE], operand("and", other, "boolean")]));
   }

@@ -20,7 +20,13 @@ import type { NumberExpr } from "./number.js";
 import type { TextExpr } from "./text.js";
 
 /** An expression of dates or timestamps. A TIMESTAMP is read in the session's zone; a DATE or TIMESTAMP_NTZ in none. */
-export abstract class DateExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {
+export abstract class DateExpr<
+  /** @ts-ignore Covariant, as in AnyExpr. */
+  out T,
+  out L extends Level,
+  /** @ts-ignore The type that the methods of AnyExpr see. */
+  out Self = T,
+> extends AnyExpr<Self, L> {
   year(): NumberExpr<OrNull<number, T>, L> {
     return scalar("year", INT, this[NODE]);
   }

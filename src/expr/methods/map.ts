@@ -20,7 +20,13 @@ type OfEntry<T, X> = (key: Expr<Key<T>, "group">, value: Expr<Held<T>, "group">)
 const keysOf = (map: ExprNode): ExprNode => invoke("map_keys", arrayType(entryTypes(map).key), map);
 
 /** An expression of maps. A lambda takes the key first, then the value. */
-export abstract class MapExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {
+export abstract class MapExpr<
+  /** @ts-ignore Covariant, as in AnyExpr. */
+  out T,
+  out L extends Level,
+  /** @ts-ignore The type that the methods of AnyExpr see. */
+  out Self = T,
+> extends AnyExpr<Self, L> {
   /** The value for a key, or null. */
   get<X extends Operand<Comparable<Key<T>>>>(key: X): Expr<Held<T> | null, With<L, X>> {
     return wrap(valueAt(this[NODE], key));

@@ -28,7 +28,13 @@ type Exact<T> = unknown extends T
   : ([Extract<T, bigint>] extends [never] ? number : bigint) | NullIn<T>;
 
 /** An expression of numbers. */
-export abstract class NumberExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {
+export abstract class NumberExpr<
+  /** @ts-ignore Covariant, as in AnyExpr. */
+  out T,
+  out L extends Level,
+  /** @ts-ignore The type that the methods of AnyExpr see. */
+  out Self = T,
+> extends AnyExpr<Self, L> {
   add<X extends Numeric>(other: X): NumberExpr<Exact<T | ValueOf<X>>, With<L, X>> {
     return wrap(arithmetic("add", "+", this[NODE], other));
   }

@@ -22,7 +22,13 @@ function memberOf(node: ExprNode, name: string): ExprNode {
 }
 
 /** An expression of structs. */
-export abstract class StructExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {
+export abstract class StructExpr<
+  /** @ts-ignore Covariant, as in AnyExpr. */
+  out T,
+  out L extends Level,
+  /** @ts-ignore The type that the methods of AnyExpr see. */
+  out Self = T,
+> extends AnyExpr<Self, L> {
   /** One member. Null where the struct is. */
   get<K extends keyof NonNullable<T> & string>(name: K): Expr<OrNull<NonNullable<T>[K], T>, L> {
     return wrap(memberOf(this[NODE], textArgument("get", "the member's name", name)));

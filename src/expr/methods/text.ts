@@ -37,7 +37,13 @@ import type { DateExpr } from "./date.js";
 import type { NumberExpr } from "./number.js";
 
 /** An expression of text. Positions and lengths count code points, from 0. */
-export abstract class TextExpr<T, L extends Level, Self = T> extends AnyExpr<Self, L> {
+export abstract class TextExpr<
+  /** @ts-ignore Covariant, as in AnyExpr. */
+  out T,
+  out L extends Level,
+  /** @ts-ignore The type that the methods of AnyExpr see. */
+  out Self = T,
+> extends AnyExpr<Self, L> {
   /** The number of code points. */
   length(): NumberExpr<OrNull<number, T>, L> {
     return scalar("length", INT, this[NODE]);
