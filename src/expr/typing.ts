@@ -93,7 +93,12 @@ export type NullIn<T> = null extends T ? null : never;
 export type Comparable<T> = unknown extends T ? Value : T extends number | bigint ? number | bigint : NonNullable<T>;
 
 /** A table's columns, as a verb's callback receives them. `G` names those that are the same for a whole group. */
-export type Columns<R, G = never> = { readonly [K in keyof R]: Expr<R[K], K extends G ? "group" : "row"> };
+export type Columns<
+  /** @ts-ignore More columns can stand for fewer. Left to work that out, the compiler compares every method. */
+  out R,
+  /** @ts-ignore A key can stand for any other column. */
+  in G = never,
+> = { readonly [K in keyof R]: Expr<R[K], K extends G ? "group" : "row"> };
 
 export type Condition = Operand<boolean>;
 

@@ -1,5 +1,6 @@
 import {
   across,
+  type Columns,
   caseWhen,
   coalesce,
   connect,
@@ -252,6 +253,12 @@ row(
 // A function of any column of numbers
 const scaled = (x: Expr<N>) => x.sub(x.mean()).div(x.sd());
 row(a.transmute((c) => ({ z: scaled(c.id), w: scaled(c.x) }))).toEqualTypeOf<{ z: N; w: N }>();
+
+// A function of any columns that include certain ones
+const typical = (c: Columns<{ x: N }>) => ({ m: c.x.median() });
+row(a.groupBy("g").mutate(typical).summarise(typical)).toEqualTypeOf<{ g: string; m: N }>();
+// @ts-expect-error: no such column
+small.mutate(typical);
 
 // A function of any table that has certain columns
 const topOf = <R extends { x: N }>(table: Table<R>) => table.head(1);
