@@ -97,7 +97,7 @@ const report = [
 ].join("\n");
 console.log(report);
 
-// Only a whole run replaces the results that are kept in the repository.
+// Only a whole run replaces the results of the last whole run.
 const isWhole = asked.length === 0 && failures.length === 0 && Object.keys(flags).every((flag) => flag === "growth");
 const folder = fileURLToPath(new URL("results", import.meta.url));
 const base = resolve(folder, isWhole ? (flags.growth ? "growth" : "latest") : "partial");
